@@ -1,0 +1,54 @@
+cmake_minimum_required(VERSION 3.20)
+project(pbdp VERSION 0.1.0 DESCRIPTION "PROFIBUS DP master with DPV1" LANGUAGES C)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)
+endif()
+
+option(PBDP_TESTS "Build the tests, if cmocka is installed" ${PROJECT_IS_TOP_LEVEL})
+option(PBDP_WERROR "Treat warnings as errors" OFF)
+set(PBDP_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${PBDP_WERROR}>:-Werror>)
+if(PBDP_SANITIZE)
+  add_compile_options(-fsanitize=${PBDP_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${PBDP_SANITIZE})
+endif()
+set(PBDP_STRICT_WARNINGS -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes
+    -Wmissing-prototypes -Wcast-qual -Wformat=2 -Wvla -Wwrite-strings)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(PBDP_LIBRARY_DEPS REQUIRED IMPORTED_TARGET inih libserialport)
+pkg_check_modules(PBDP_PROGRAM_DEPS REQUIRED IMPORTED_TARGET jansson)
+
+# Every layer with its internal symbols, for the program and the tests.
+file(GLOB_RECURSE layer_sources CONFIGURE_DEPENDS
+     fdl/*.c dp/*.c dpv1/*.c gsd/*.c devices/*.c stack/*.c)
+add_library(pbdp_layers STATIC ${layer_sources})
+target_include_directories(pbdp_layers PUBLIC . stack/include)
+target_compile_definitions(pbdp_layers PUBLIC _GNU_SOURCE PBDP_VERSION_TEXT="${PROJECT_VERSION}")
+target_compile_options(pbdp_layers PRIVATE ${PBDP_STRICT_WARNINGS})
+target_link_libraries(pbdp_layers PUBLIC PkgConfig::PBDP_LIBRARY_DEPS Threads::Threads m)
+
+file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS tools/*.c)
+add_executable(pbdp_program ${program_sources})
+set_target_properties(pbdp_program PROPERTIES OUTPUT_NAME pbdp)
+target_compile_options(pbdp_program PRIVATE ${PBDP_STRICT_WARNINGS})
+target_link_libraries(pbdp_program PRIVATE pbdp_layers PkgConfig::PBDP_PROGRAM_DEPS)
+
+if(PBDP_TESTS)
+  pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+  if(CMOCKA_FOUND)
+    enable_testing()
+    add_subdirectory(tests)
+  endif()
+endif()

@@ -1,0 +1,69 @@
+#include "dp/prm.h"
+
+#include "fdl/bytes.h"
+
+size_t dp_prm_encode(const struct dp_prm *prm, uint8_t *data)
+{
+    if (prm->user_length > DP_MAX_USER_PRM) {
+        return 0;
+    }
+    data[0] = prm->status;
+    data[1] = prm->watchdog_factors[0];
+    data[2] = prm->watchdog_factors[1];
+    data[3] = prm->min_tsdr;
+    bytes_put(data + 4, 2, prm->ident);
+    data[6] = prm->groups;
+    bytes_copy(data + DP_PRM_HEADER, prm->user, prm->user_length);
+    return DP_PRM_HEADER + prm->user_length;
+}
+
+bool dp_prm_decode(const uint8_t *data, size_t length, struct dp_prm *prm)
+{
+    if (length < DP_PRM_HEADER || length > DP_MAX_PRM) {
+        return false;
+    }
+    *prm = (struct dp_prm){
+        .status = data[0],
+        .watchdog_factors = {data[1], data[2]},
+        .min_tsdr = data[3],
+        .ident = bytes_get16(data + 4),
+        .groups = data[6],
+        .user = data + DP_PRM_HEADER,
+        .user_length = length - DP_PRM_HEADER,
+    };
+    return true;
+}
+
+uint32_t dp_prm_watchdog_base_ms(const struct dp_prm *prm, bool dpv1_slave)
+{
+    return dpv1_slave && prm->user_length > 0 && (prm->user[0] & DP_PRM_WATCHDOG_1MS) ? 1 : 10;
+}
+
+bool dp_prm_set_watchdog(struct dp_prm *prm, uint32_t watchdog_ms, bool dpv1_slave)
+{
+    uint32_t base = dp_prm_watchdog_base_ms(prm, dpv1_slave);
+    uint32_t ticks = watchdog_ms / base + (watchdog_ms % base != 0);
+    if (ticks < 2) {
+        ticks = 2; /* the factors must not both be 1 */
+    }
+    uint32_t best = UINT32_MAX;
+    for (uint32_t second = 1; second <= UINT8_MAX; second++) {
+        uint32_t first = (ticks - 1) / second + 1;
+        if (first <= UINT8_MAX && first * second < best) {
+            best = first * second;
+            prm->watchdog_factors[0] = (uint8_t)first;
+            prm->watchdog_factors[1] = (uint8_t)second;
+            prm->status |= DP_PRM_WATCHDOG;
+        }
+    }
+    return best != UINT32_MAX;
+}
+
+uint32_t dp_prm_watchdog_ms(const struct dp_prm *prm, bool dpv1_slave)
+{
+    if (!(prm->status & DP_PRM_WATCHDOG)) {
+        return 0;
+    }
+    return dp_prm_watchdog_base_ms(prm, dpv1_slave) * prm->watchdog_factors[0] *
+           prm->watchdog_factors[1];
+}

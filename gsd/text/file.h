@@ -1,0 +1,29 @@
+/* Text files as people save them, turned into UTF-8 with LF line ends. */
+#ifndef GSD_TEXT_FILE_H
+#define GSD_TEXT_FILE_H
+
+#include <stdint.h>
+
+#include "gsd/text/error.h"
+
+/* A file's bytes, or a built-in or caller's text, with the name that messages use. */
+struct source {
+    const char *name;
+    const uint8_t *bytes;
+    size_t length;
+};
+
+/* A file longer than the limit is refused before it is read. The arena owns the result. */
+bool source_read(struct source *source, const char *path, size_t limit, struct arena *arena,
+                 struct error *error);
+
+/*
+ * Reads UTF-8 and UTF-16, each with or without a BOM, and takes anything else as Windows-1252.
+ * The text ends at a Ctrl-Z. The caller frees it; NULL is a failure.
+ */
+char *source_decode(struct source source, struct error *error);
+
+/* The path as seen from the folder of another file. */
+char *path_beside(struct arena *arena, const char *file, const char *path);
+
+#endif

@@ -1,0 +1,32 @@
+/* Comparing names as people type them, and finding the one they meant. */
+#ifndef GSD_TEXT_NAME_H
+#define GSD_TEXT_NAME_H
+
+#include "gsd/text/error.h"
+
+/* Letter case and white space don't count. */
+bool name_equal(const char *left, const char *right);
+bool name_contains(const char *name, const char *part);
+
+/* Cuts white space from both ends, in place. */
+char *text_trim(char *text);
+/* Trims, and takes off a pair of enclosing double quotes. */
+char *text_unquote(char *text);
+
+/* Start with {.wanted = typed}, offer every right name, then add the hint to a message. */
+struct nearest {
+    const char *wanted;
+    const char *best;
+    size_t distance;
+    size_t offered;
+    const char *first[12];
+};
+
+void nearest_offer(struct nearest *nearest, const char *name);
+/* Appends `; did you mean "x"?`, or the choices when none is close and they are few. */
+void nearest_hint(const struct nearest *nearest, struct error *error);
+
+/* The index in a NULL-terminated list; or -1, with `unknown WHAT "name"` and a hint. */
+int name_choose(const char *name, const char *const *names, const char *what, struct error *error);
+
+#endif

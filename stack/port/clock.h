@@ -1,0 +1,16 @@
+/* The monotonic clock, and sleeping on it. */
+#ifndef STACK_PORT_CLOCK_H
+#define STACK_PORT_CLOCK_H
+
+#include <poll.h>
+#include <time.h>
+
+#include "fdl/timing.h"
+
+fdl_time clock_now(void);
+struct timespec clock_timespec(fdl_time time);
+
+/* ppoll with a deadline, which may be FDL_NEVER. A signal counts as a time-out. */
+int clock_poll(struct pollfd *fds, size_t count, fdl_time deadline);
+
+#endif

@@ -1,0 +1,49 @@
+/* A way to the bus. Every kind of port stands behind the same three functions. */
+#ifndef STACK_PORT_PORT_H
+#define STACK_PORT_PORT_H
+
+#include "fdl/timing.h"
+#include "gsd/text/error.h"
+
+enum {
+    PORT_CHUNK = 512
+};
+
+struct port_options {
+    const char *name;
+    uint32_t baud;
+    bool rs485; /* have the kernel's driver switch the transmitter */
+};
+
+struct port_input {
+    uint8_t bytes[PORT_CHUNK];
+    bool damaged[PORT_CHUNK]; /* a parity or framing error, a break or an overrun */
+    size_t length;
+    bool woken;
+};
+
+struct port;
+
+/* A false result means that the port is gone: close it, and open it again later. */
+struct port_functions {
+    /* Hands the bytes over without waiting for them to leave. */
+    bool (*send)(struct port *port, const uint8_t *bytes, size_t length, struct error *error);
+    /*
+     * Sleeps until bytes come, wake_fd is readable (it is not read; -1 for none) or the deadline
+     * passes. May return early with nothing. Doesn't allocate.
+     */
+    bool (*receive)(struct port *port, fdl_time deadline, int wake_fd, struct port_input *input,
+                    struct error *error);
+    void (*close)(struct port *port);
+};
+
+struct port {
+    const struct port_functions *functions;
+    bool paced;        /* bytes take their time on a wire, unlike on a pseudo-terminal */
+    char warning[256]; /* a limit of this adapter that the user should know, or empty */
+};
+
+/* NULL is a failure, whose message names the port, the cause and the remedy. */
+struct port *port_open(const struct port_options *options, struct error *error);
+
+#endif

@@ -1,0 +1,23 @@
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources})
+target_link_libraries(test_support PUBLIC pbdp_layers PkgConfig::CMOCKA
+                      PkgConfig::PBDP_PROGRAM_DEPS)
+target_compile_definitions(test_support PUBLIC PBDP_PROGRAM="$<TARGET_FILE:pbdp_program>"
+                           PBDP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# Each LAYER/test_NAME.c is one cmocka suite, known to ctest as LAYER_NAME.
+file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+foreach(source ${suites})
+  string(REGEX REPLACE "(.*)/test_(.*)\\.c" "\\1_\\2" suite ${source})
+  add_executable(${suite} ${source})
+  target_link_libraries(${suite} PRIVATE test_support)
+  add_dependencies(${suite} pbdp_program)
+  add_test(NAME ${suite} COMMAND ${suite})
+  set_tests_properties(${suite} PROPERTIES TIMEOUT 300)
+endforeach()
+
+# Folders with targets of other kinds bring their own rules.
+file(GLOB extra_rules CONFIGURE_DEPENDS */targets.cmake)
+foreach(rules ${extra_rules})
+  include(${rules})
+endforeach()

@@ -1,0 +1,3 @@
+#include "tools/command.h"
+
+const struct command gsd_command = {.name = "gsd"};

@@ -1,0 +1,30 @@
+/* Output in which text from files and devices stays text. */
+#ifndef TOOLS_PRINT_H
+#define TOOLS_PRINT_H
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "tools/command.h"
+
+/* One line, with control characters made harmless and no trailing spaces. */
+void print_line(FILE *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* The printf width that pads UTF-8 text to a number of columns. */
+int print_width(const char *text, size_t columns);
+
+/* Prints the message on standard error, and returns the status. */
+enum exit_status print_failure(const struct error *error, enum exit_status status);
+void print_warnings(const struct warnings *warnings);
+
+/* A CSV field. Text that a spreadsheet would take for a formula gets a leading apostrophe. */
+void print_csv_text(FILE *out, const char *text);
+
+json_t *json_hex(const uint8_t *bytes, size_t length);
+/* Takes any bytes, unlike json_string. */
+json_t *json_printable(const char *text);
+
+/* Prints the document on standard output, and frees it. */
+enum exit_status print_json(json_t *document);
+
+#endif
