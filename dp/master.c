@@ -1,0 +1,362 @@
+#include "dp/master.h"
+
+/* With no slave in data exchange, the wire no longer paces the cycle. */
+#define IDLE_CYCLE (5 * FDL_MS)
+
+enum {
+    ANNOUNCEMENTS = 3, /* nobody acknowledges Global_Control, so a change is said more than once */
+    PROBE_SHARE = 20,  /* absent slaves get one part in this many of the bus's time */
+    PROBE_UNIT = 2,
+    TYPICAL_ACYCLIC_UNIT = 32,
+};
+
+/* What a phase did when it was asked for a request. */
+enum step {
+    STEP_REQUEST,
+    STEP_ON,
+    STEP_WAIT
+};
+
+void dp_master_report(struct dp_master *master, struct dp_slave *slave, unsigned news, fdl_time now)
+{
+    if (news & DP_NEWS_ODD_REPLY) {
+        fdl_link_settle(&master->link, now);
+    }
+    /* A slave heeds Global_Control only once it has our parameters. */
+    if (news & DP_NEWS_ENTERED) {
+        master->announcements_left = ANNOUNCEMENTS;
+    }
+    if (news != 0) {
+        master->observer.slave_news(master->observer.context, (size_t)(slave - master->slaves),
+                                    news, now);
+    }
+}
+
+const struct dp_slave *dp_master_missing(const struct dp_master *master)
+{
+    for (size_t i = 0; i < master->slave_count; i++) {
+        if (master->slaves[i].state != DP_SLAVE_EXCHANGE) {
+            return &master->slaves[i];
+        }
+    }
+    return NULL;
+}
+
+static bool any_slave_reached(const struct dp_master *master, enum dp_slave_state state)
+{
+    for (size_t i = 0; i < master->slave_count; i++) {
+        if (master->slaves[i].state >= state) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void enter_phase(struct dp_master *master, enum dp_phase phase)
+{
+    master->phase = phase;
+    master->turn = 0;
+    master->second_telegram = false;
+}
+
+static void enter_mode(struct dp_master *master, enum dp_mode mode, const struct dp_slave *lost,
+                       fdl_time now)
+{
+    master->mode = mode;
+    master->mode_since = now;
+    master->cleared = false;
+    master->announce_now = mode != DP_STOP;
+    master->announcements_left = ANNOUNCEMENTS;
+    master->observer.mode_changed(master->observer.context, lost, now);
+}
+
+static enum step global_control(struct dp_master *master, unsigned command, uint8_t groups,
+                                struct fdl_request *request)
+{
+    master->command[0] = (uint8_t)(command | (master->mode == DP_OPERATE ? 0U : DP_GLOBAL_CLEAR));
+    master->command[1] = groups;
+    *request = dp_request(FDL_BROADCAST, DP_SAP_GLOBAL_CONTROL, master->command, 2);
+    return STEP_REQUEST;
+}
+
+static enum step group_command(struct dp_master *master, unsigned command, struct dp_groups groups,
+                               enum dp_phase then, struct fdl_request *request)
+{
+    enter_phase(master, then);
+    return groups.used ? global_control(master, command, groups.mask, request) : STEP_ON;
+}
+
+static enum step poll_slave(struct dp_master *master, struct dp_slave *slave, fdl_time now,
+                            struct fdl_request *request)
+{
+    master->polled = slave;
+    slave->last_poll = now;
+    *request = dp_slave_request(slave, master->mode);
+    return STEP_REQUEST;
+}
+
+static void check_data_control_time(struct dp_master *master, fdl_time now)
+{
+    for (size_t i = 0; i < master->slave_count && master->mode == DP_OPERATE; i++) {
+        const struct dp_slave *slave = &master->slaves[i];
+        fdl_time last_seen = fdl_later(slave->inputs_time, master->mode_since);
+        if (!slave->inputs_valid && now - last_seen >= master->config.auto_clear) {
+            master->wanted_mode = master->wanted_mode == DP_STOP ? DP_STOP : DP_CLEAR;
+            enter_mode(master, DP_CLEAR, slave, now);
+        }
+    }
+}
+
+/* Starts stay on their grid. One that is late by a whole period is skipped, not made up for. */
+static void schedule_next_cycle(struct dp_master *master, fdl_time now)
+{
+    fdl_time cycle = master->config.cycle;
+    if (cycle == 0) {
+        master->cycle_due = now;
+        master->next_start = now + (any_slave_reached(master, DP_SLAVE_EXCHANGE) ? 0 : IDLE_CYCLE);
+    } else if (now >= master->next_start) {
+        fdl_time skipped = (now - master->next_start) / cycle;
+        master->skipped_cycles += (uint64_t)skipped;
+        master->cycle_due = master->next_start + skipped * cycle;
+        master->next_start = master->cycle_due + cycle;
+    }
+}
+
+static void begin_cycle(struct dp_master *master, fdl_time now)
+{
+    bool may_operate = master->config.auto_clear == 0 || dp_master_missing(master) == NULL;
+    if (master->mode == DP_STOP) {
+        master->next_start = now;
+        enter_mode(master, DP_CLEAR, NULL, now);
+    } else if (master->mode == DP_CLEAR && master->wanted_mode == DP_OPERATE && may_operate) {
+        enter_mode(master, DP_OPERATE, NULL, now);
+    }
+    master->announce_now |= master->announcements_left > 0 ||
+                            now - master->announced >= master->config.announce_interval;
+    master->cleared = master->mode == DP_CLEAR;
+    master->cycle_start = now;
+    master->round++;
+    schedule_next_cycle(master, now);
+    enter_phase(master, DP_PHASE_FREEZE);
+}
+
+static enum step phase_wait(struct dp_master *master, fdl_time now, fdl_time *wake)
+{
+    bool stopping = master->wanted_mode == DP_STOP;
+    if (stopping && master->mode == DP_STOP) {
+        master->round++;
+        enter_phase(master, DP_PHASE_ACYCLIC);
+    } else if (stopping && master->cleared) {
+        for (size_t i = 0; i < master->slave_count; i++) {
+            dp_master_report(master, &master->slaves[i], dp_slave_release(&master->slaves[i]), now);
+        }
+        enter_phase(master, DP_PHASE_RELEASE);
+    } else if (stopping || master->mode == DP_STOP || now >= master->next_start) {
+        begin_cycle(master, now);
+    } else {
+        *wake = fdl_earlier(*wake, master->next_start);
+        return STEP_WAIT;
+    }
+    return STEP_ON;
+}
+
+static bool is_absent(const struct dp_slave *slave)
+{
+    return slave->state == DP_SLAVE_SEARCH && slave->fault == DP_FAULT_ABSENT;
+}
+
+static bool has_turn(const struct dp_master *master, const struct dp_slave *slave, fdl_time now)
+{
+    if (slave->state == DP_SLAVE_EXCHANGE) {
+        /* The diagnosis that a reply called for is fetched at once, and costs no exchange. */
+        return !master->second_telegram || slave->diag_wanted;
+    }
+    return !master->second_telegram && master->wanted_mode != DP_STOP && !is_absent(slave) &&
+           now >= slave->resting_until;
+}
+
+static enum step phase_slaves(struct dp_master *master, fdl_time now, struct fdl_request *request,
+                              fdl_time *wake)
+{
+    for (; master->turn < master->slave_count; master->turn++, master->second_telegram = false) {
+        struct dp_slave *slave = &master->slaves[master->turn];
+        if (!has_turn(master, slave, now)) {
+            continue;
+        }
+        if (now < slave->last_poll + slave->config.min_interval) {
+            *wake = fdl_earlier(*wake, slave->last_poll + slave->config.min_interval);
+            return STEP_WAIT;
+        }
+        if (master->second_telegram) {
+            master->turn++;
+        } else {
+            slave->inputs_valid = false;
+        }
+        master->second_telegram = !master->second_telegram;
+        return poll_slave(master, slave, now, request);
+    }
+    if (master->config.auto_clear > 0) {
+        check_data_control_time(master, now);
+    }
+    enter_phase(master, DP_PHASE_SYNC);
+    master->observer.cycle_done(master->observer.context, now);
+    return STEP_ON;
+}
+
+static bool fits_in_cycle(const struct dp_master *master, fdl_time now, fdl_time duration)
+{
+    return master->config.cycle > 0 && now + duration <= master->next_start;
+}
+
+static enum step phase_acyclic(struct dp_master *master, fdl_time now, struct fdl_request *request,
+                               fdl_time *wake)
+{
+    /* One telegram always goes out, or a cycle without slack would starve every job. */
+    bool room = master->turn == 0 || master->config.cycle == 0 || master->mode == DP_STOP ||
+                fits_in_cycle(master, now,
+                              fdl_exchange_time(&master->config.link.timing, TYPICAL_ACYCLIC_UNIT,
+                                                TYPICAL_ACYCLIC_UNIT));
+    fdl_time acyclic_wake = FDL_NEVER;
+    if (room && master->acyclic.next != NULL &&
+        master->acyclic.next(master->acyclic.context, now, request, &acyclic_wake)) {
+        master->polled = NULL;
+        master->turn++;
+        return STEP_REQUEST;
+    }
+    bool idle = master->mode == DP_STOP && master->wanted_mode == DP_STOP && master->turn == 0;
+    enter_phase(master, master->mode == DP_STOP ? DP_PHASE_WAIT : DP_PHASE_PROBE);
+    if (idle) {
+        *wake = fdl_earlier(*wake, acyclic_wake);
+    }
+    return idle ? STEP_WAIT : STEP_ON;
+}
+
+static bool take_probe(struct dp_master *master, struct dp_slave *slave, fdl_time now)
+{
+    const struct fdl_timing *timing = &master->config.link.timing;
+    fdl_time cost =
+        fdl_bytes_time(timing->baud, fdl_frame_size(PROBE_UNIT)) + fdl_reply_timeout(timing);
+    bool harmless = fits_in_cycle(master, now, cost) ||
+                    (master->turn == 0 && !any_slave_reached(master, DP_SLAVE_SET_PRM));
+    if (!harmless &&
+        (master->turn > 0 || (slave->quick_probes == 0 && now < master->probe_after))) {
+        return false;
+    }
+    slave->quick_probes -= slave->quick_probes > 0;
+    master->probe_after = now + PROBE_SHARE * cost;
+    return true;
+}
+
+static enum step phase_probe(struct dp_master *master, fdl_time now, struct fdl_request *request)
+{
+    for (size_t i = 0; i < master->slave_count && master->wanted_mode != DP_STOP; i++) {
+        size_t index = (master->probe_cursor + i) % master->slave_count;
+        struct dp_slave *slave = &master->slaves[index];
+        if (is_absent(slave) && slave->last_poll < master->cycle_start &&
+            take_probe(master, slave, now)) {
+            master->probe_cursor = index + 1;
+            master->turn++;
+            return poll_slave(master, slave, now, request);
+        }
+    }
+    enter_phase(master, DP_PHASE_WAIT);
+    return STEP_ON;
+}
+
+static enum step phase_release(struct dp_master *master, fdl_time now, struct fdl_request *request)
+{
+    while (master->turn < master->slave_count) {
+        struct dp_slave *slave = &master->slaves[master->turn++];
+        if (slave->state == DP_SLAVE_RELEASE) {
+            return poll_slave(master, slave, now, request);
+        }
+    }
+    enter_phase(master, DP_PHASE_WAIT);
+    enter_mode(master, DP_STOP, NULL, now);
+    return STEP_ON;
+}
+
+static enum step step(struct dp_master *master, fdl_time now, struct fdl_request *request,
+                      fdl_time *wake)
+{
+    /* Leaving Operate doesn't wait for the cycle's end. */
+    if (master->mode == DP_OPERATE && master->wanted_mode != DP_OPERATE) {
+        enter_mode(master, DP_CLEAR, NULL, now);
+    }
+    if (master->announce_now) {
+        master->announce_now = false;
+        master->announcements_left -= master->announcements_left > 0;
+        master->announced = now;
+        return global_control(master, 0, 0, request);
+    }
+    const struct dp_master_config *config = &master->config;
+    switch (master->phase) {
+    case DP_PHASE_FREEZE:
+        return group_command(master, DP_GLOBAL_FREEZE, config->freeze, DP_PHASE_SLAVES, request);
+    case DP_PHASE_SLAVES:
+        return phase_slaves(master, now, request, wake);
+    case DP_PHASE_SYNC:
+        return group_command(master, DP_GLOBAL_SYNC, config->sync, DP_PHASE_UNFREEZE, request);
+    case DP_PHASE_UNFREEZE:
+        /* So a slave that misses the next Freeze gives live inputs, not these again. */
+        return group_command(master, DP_GLOBAL_UNFREEZE, config->freeze, DP_PHASE_ACYCLIC, request);
+    case DP_PHASE_ACYCLIC:
+        return phase_acyclic(master, now, request, wake);
+    case DP_PHASE_PROBE:
+        return phase_probe(master, now, request);
+    case DP_PHASE_RELEASE:
+        return phase_release(master, now, request);
+    default:
+        return phase_wait(master, now, wake);
+    }
+}
+
+static bool next_request(void *context, fdl_time now, struct fdl_request *request, fdl_time *wake)
+{
+    enum step outcome = STEP_ON;
+    while (outcome == STEP_ON) {
+        outcome = step(context, now, request, wake);
+    }
+    return outcome == STEP_REQUEST;
+}
+
+static void request_done(void *context, fdl_time now, const struct fdl_frame *reply)
+{
+    struct dp_master *master = context;
+    struct dp_slave *slave = master->polled;
+    if (slave == NULL) {
+        master->acyclic.done(master->acyclic.context, now, reply);
+    } else {
+        dp_master_report(master, slave,
+                         dp_slave_reply(slave, master->config.link.address, reply, now), now);
+    }
+}
+
+void dp_master_init(struct dp_master *master, const struct dp_master_config *config,
+                    struct dp_slave *slaves, size_t slave_count, struct dp_observer observer,
+                    fdl_time now)
+{
+    *master = (struct dp_master){
+        .config = *config, .observer = observer, .slaves = slaves, .slave_count = slave_count};
+    fdl_link_init(&master->link, &config->link,
+                  (struct fdl_user){master, next_request, request_done}, now);
+}
+
+void dp_master_set_mode(struct dp_master *master, enum dp_mode mode)
+{
+    master->wanted_mode = mode;
+}
+
+void dp_master_lose_bus(struct dp_master *master, fdl_time now)
+{
+    for (size_t i = 0; i < master->slave_count; i++) {
+        dp_master_report(master, &master->slaves[i], dp_slave_lose(&master->slaves[i]), now);
+    }
+    enter_phase(master, DP_PHASE_WAIT);
+    if (master->config.auto_clear > 0) {
+        check_data_control_time(master, now);
+    }
+    if (master->wanted_mode == DP_STOP && master->mode != DP_STOP) {
+        enter_mode(master, DP_STOP, NULL, now);
+    }
+}

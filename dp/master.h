@@ -1,0 +1,96 @@
+/*
+ * The cycle: modes and Global_Control, a turn for each slave, probes for the absent ones, and
+ * room for acyclic telegrams. The master is the user of a link, which the caller drives.
+ */
+#ifndef DP_MASTER_H
+#define DP_MASTER_H
+
+#include "dp/slave.h"
+
+struct dp_groups {
+    bool used;
+    uint8_t mask; /* 0 is every slave */
+};
+
+struct dp_master_config {
+    struct fdl_link_config link;
+    fdl_time cycle;             /* 0 runs as fast as the wire allows */
+    fdl_time announce_interval; /* between repeats of Global_Control */
+    fdl_time auto_clear;        /* the data control time; 0 is off */
+    struct dp_groups freeze;    /* their inputs are sampled together at each cycle's start */
+    struct dp_groups sync;      /* their outputs take effect together at each cycle's end */
+};
+
+struct dp_observer {
+    void *context;
+    void (*slave_news)(void *context, size_t index, unsigned news, fdl_time now);
+    /* `lost` is the slave that caused an auto-clear, or NULL. */
+    void (*mode_changed)(void *context, const struct dp_slave *lost, fdl_time now);
+    /* Every slave has had its turn, and valid inputs are this cycle's. */
+    void (*cycle_done)(void *context, fdl_time now);
+};
+
+enum dp_phase {
+    DP_PHASE_WAIT,
+    DP_PHASE_FREEZE,
+    DP_PHASE_SLAVES,
+    DP_PHASE_SYNC,
+    DP_PHASE_UNFREEZE,
+    DP_PHASE_ACYCLIC,
+    DP_PHASE_PROBE,
+    DP_PHASE_RELEASE,
+};
+
+struct dp_master {
+    struct dp_master_config config;
+    struct dp_observer observer;
+    /* Asked again and again in each round until it has nothing; `next` may be NULL. */
+    struct fdl_user acyclic;
+    struct fdl_link link;
+    struct dp_slave *slaves;
+    size_t slave_count;
+
+    enum dp_mode mode;
+    enum dp_mode wanted_mode;
+    uint64_t round; /* counts cycles, and in Stop the rounds of acyclic telegrams */
+    fdl_time cycle_start;
+    fdl_time cycle_due;
+    uint64_t skipped_cycles;
+
+    enum dp_phase phase;
+    size_t turn; /* of the phase: a slave's index, or a count of telegrams */
+    bool second_telegram;
+    struct dp_slave *polled; /* NULL while an acyclic telegram is under way */
+    fdl_time next_start;
+    fdl_time mode_since;
+    bool cleared; /* a whole cycle has run in Clear */
+    bool announce_now;
+    unsigned announcements_left;
+    fdl_time announced;
+    uint8_t command[2];
+    size_t probe_cursor;
+    fdl_time probe_after;
+};
+
+/* Starts in Stop. The slaves are the caller's, and initialised. The master must not move. */
+void dp_master_init(struct dp_master *master, const struct dp_master_config *config,
+                    struct dp_slave *slaves, size_t slave_count, struct dp_observer observer,
+                    fdl_time now);
+
+/*
+ * Operate is reached through Clear, and with auto-clear only once every slave is in data
+ * exchange. Stop is reached through a cycle in Clear, and releases the slaves.
+ */
+void dp_master_set_mode(struct dp_master *master, enum dp_mode mode);
+
+/* The port is gone, or the bus is no longer ours: all slaves count as lost. */
+void dp_master_lose_bus(struct dp_master *master, fdl_time now);
+
+/* Passes on the news of a change that the caller made to a slave. */
+void dp_master_report(struct dp_master *master, struct dp_slave *slave, unsigned news,
+                      fdl_time now);
+
+/* A slave that is out of data exchange, or NULL. */
+const struct dp_slave *dp_master_missing(const struct dp_master *master);
+
+#endif

@@ -1,0 +1,41 @@
+/* The DP services: their SAPs, and Global_Control's commands. */
+#ifndef DP_SERVICE_H
+#define DP_SERVICE_H
+
+#include "fdl/link.h"
+
+enum dp_sap {
+    DP_SAP_SET_SLAVE_ADD = 55,
+    DP_SAP_RD_INP = 56,
+    DP_SAP_RD_OUTP = 57,
+    DP_SAP_GLOBAL_CONTROL = 58,
+    DP_SAP_GET_CFG = 59,
+    DP_SAP_SLAVE_DIAG = 60,
+    DP_SAP_SET_PRM = 61,
+    DP_SAP_CHK_CFG = 62,
+    DP_SAP_MASTER = 62,
+};
+
+enum dp_global_command {
+    DP_GLOBAL_CLEAR = 0x02,
+    DP_GLOBAL_UNFREEZE = 0x04,
+    DP_GLOBAL_FREEZE = 0x08,
+    DP_GLOBAL_UNSYNC = 0x10,
+    DP_GLOBAL_SYNC = 0x20,
+};
+
+enum dp_mode {
+    DP_STOP,
+    DP_CLEAR,
+    DP_OPERATE
+};
+
+static inline struct fdl_request dp_request(uint8_t address, enum dp_sap sap, const uint8_t *data,
+                                            size_t length)
+{
+    enum fdl_function function = sap == DP_SAP_GLOBAL_CONTROL ? FDL_SDN_HIGH : FDL_SRD_HIGH;
+    return (struct fdl_request){
+        address, function, (int)sap, DP_SAP_MASTER, data, length, sap == DP_SAP_SLAVE_DIAG};
+}
+
+#endif

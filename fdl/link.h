@@ -1,0 +1,124 @@
+/*
+ * The active station: one request at a time, with frame count bits, retries and idle times.
+ *
+ * The caller hands over what it receives, calls fdl_link_process after that and at the deadline,
+ * and sends what it gets. The link asks its user for a request whenever the line is free.
+ */
+#ifndef FDL_LINK_H
+#define FDL_LINK_H
+
+#include "fdl/echo.h"
+#include "fdl/framer.h"
+#include "fdl/timing.h"
+
+struct fdl_request {
+    uint8_t destination;
+    enum fdl_function function;
+    int dsap;
+    int ssap;
+    const uint8_t *data;
+    size_t length;
+    bool needs_address; /* a short acknowledgement cannot be its reply */
+};
+
+struct fdl_user {
+    void *context;
+    /* Without a request, lowers `wake` to the time at which to ask again. */
+    bool (*next)(void *context, fdl_time now, struct fdl_request *request, fdl_time *wake);
+    /* Ends each request to a single station. The reply is NULL if none came. */
+    void (*done)(void *context, fdl_time now, const struct fdl_frame *reply);
+};
+
+struct fdl_link_config {
+    uint8_t address;
+    struct fdl_timing timing;
+    enum fdl_echo_mode echo;
+    bool paced; /* bytes take their time on a wire, so no reply comes before the request is out */
+};
+
+enum fdl_link_state {
+    FDL_LINK_LISTENING,
+    FDL_LINK_IDLE,
+    FDL_LINK_AWAITING,
+    FDL_LINK_RETRYING,
+    FDL_LINK_OTHER_MASTER, /* final, like the next: nothing is sent any more */
+    FDL_LINK_NOT_QUIET,
+};
+
+struct fdl_remote {
+    bool alive;
+    bool fcb;
+    uint64_t retries;
+    uint64_t timeouts;
+    uint64_t bad_frames;
+};
+
+struct fdl_line_counters {
+    uint64_t noise_bytes;
+    uint64_t glitch_bytes; /* the noise bytes that were 00 or FF */
+    uint64_t stray_frames;
+    uint64_t echoes;
+    uint64_t missing_echoes;
+    uint8_t recent_noise[8]; /* a ring, written at noise_bytes modulo its size */
+};
+
+struct fdl_link {
+    struct fdl_link_config config;
+    struct fdl_user user;
+    enum fdl_link_state state;
+    fdl_time deadline;
+    uint8_t other_master;
+    struct fdl_remote remotes[FDL_MAX_ADDRESS + 1];
+    struct fdl_line_counters counters;
+
+    struct fdl_framer framer;
+    struct fdl_echo echo;
+    fdl_time idle_time;
+    fdl_time reply_timeout;
+    fdl_time free_at;    /* the line's idle time is over */
+    fdl_time busy_since; /* FDL_NEVER unless traffic keeps us from sending */
+    fdl_time last_sent;
+    struct {
+        uint8_t source;
+        unsigned count;
+        fdl_time time;
+    } tokens_heard;
+
+    struct fdl_request request;
+    uint8_t frame[FDL_MAX_FRAME];
+    size_t frame_size;
+    unsigned retries_left;
+    bool reply_overdue; /* an attempt timed out, so its reply may yet come */
+    struct {
+        fdl_time earliest_reply;
+        fdl_time give_up;
+        size_t noise;
+        bool ends_in_ack;
+    } attempt;
+};
+
+void fdl_link_init(struct fdl_link *link, const struct fdl_link_config *config,
+                   struct fdl_user user, fdl_time now);
+
+/* Starts over with listening, as after the port was away. A request under way gets no reply. */
+void fdl_link_restart(struct fdl_link *link, fdl_time now);
+
+void fdl_link_receive(struct fdl_link *link, const uint8_t *bytes, const bool *damaged,
+                      size_t length, fdl_time now);
+
+/* Returns how many bytes of link->frame to send now, and sets link->deadline. */
+size_t fdl_link_process(struct fdl_link *link, fdl_time now);
+
+/* Says when the frame was really handed over, in case the caller was held up before it. */
+void fdl_link_sent(struct fdl_link *link, fdl_time now);
+
+/* Waits for the line to settle before the next request, after a reply that made no sense. */
+void fdl_link_settle(struct fdl_link *link, fdl_time now);
+
+/* The longest time that a request and its reply take when nothing goes wrong. */
+fdl_time fdl_exchange_time(const struct fdl_timing *timing, size_t request_unit, size_t reply_unit);
+
+/* The time lost on a station that has stopped answering. */
+fdl_time fdl_loss_time(const struct fdl_timing *timing, size_t request_unit);
+
+#endif
