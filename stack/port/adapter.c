@@ -1,0 +1,195 @@
+#include "stack/port/adapter.h"
+
+#include <dirent.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define TTY_CLASS "/sys/class/tty"
+
+/* From a tty's device up to the USB device or the UART. */
+static const char *const ancestors[] = {"device", "device/..", "device/../..", "device/../../.."};
+
+enum {
+    ANCESTOR_COUNT = sizeof ancestors / sizeof *ancestors
+};
+
+#define CP210X_CAUTION                                                                             \
+    "not every CP210x reports parity errors, which leaves only the 8-bit sum to catch damage; "    \
+    "on a noisy line, use an FTDI adapter"
+
+/* The first row that fits counts. Rates that the driver owns up to are caught on reading back. */
+static const struct {
+    const char *driver;
+    const char *file; /* beside the USB device if there is one, else beside the tty */
+    const char *start;
+    struct chip chip;
+} chips[] = {
+    {"ftdi_sio", "bcdDevice", "0600", {"FT232R", 3000000, .latency_timer = true}},
+    {"ftdi_sio", "bcdDevice", "1000", {"FT-X", 3000000, .latency_timer = true}},
+    {"ftdi_sio", "bcdDevice", "0900", {"FT232H", 12000000, .latency_timer = true}},
+    {"ftdi_sio", NULL, NULL, {"FTDI chip", .latency_timer = true}},
+    /* The family shares one USB id. */
+    {"cp210x", "product", "CP2102N", {"CP2102N", .caution = CP210X_CAUTION}},
+    {"cp210x",
+     "product",
+     "CP2102 ",
+     {"CP2102", .wrong_rates = {45450, 93750, 187500}, .caution = CP210X_CAUTION}},
+    {"cp210x",
+     "product",
+     "CP2103 ",
+     {"CP2103", .wrong_rates = {45450, 93750, 187500}, .caution = CP210X_CAUTION}},
+    {"cp210x", NULL, NULL, {"CP210x", .caution = CP210X_CAUTION}},
+    {"ch341",
+     NULL,
+     NULL,
+     {"CH340/CH341", 3000000,
+      .caution = "a CH340/CH341 never reports parity errors, which leaves only the 8-bit sum to "
+                 "catch damage; on a noisy line, use an FTDI adapter"}},
+    {"bcm2835-aux-uart", NULL, NULL, {"Raspberry Pi mini UART", .no_parity = true}},
+    /* It divides 115200 by a whole number, and its driver reports the rate that was asked for. */
+    {"serial", "uartclk", "1843200\n", {"PC UART", 115200, .wrong_rates = {45450, 93750}}},
+};
+
+static bool starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+/* A `start` that ends its line matches only the whole text. */
+static bool file_starts_with(const char *folder, const char *file, const char *start)
+{
+    char line[sizeof(struct kernel_text) + 1];
+    snprintf(line, sizeof line, "%s\n", kernel_line("%s/%s", folder, file).text);
+    return starts_with(line, start);
+}
+
+static const struct chip *find_chip(const char *driver, const char *folder)
+{
+    for (size_t i = 0; i < sizeof chips / sizeof *chips; i++) {
+        if (starts_with(driver, chips[i].driver) &&
+            (chips[i].file == NULL || file_starts_with(folder, chips[i].file, chips[i].start))) {
+            return &chips[i].chip;
+        }
+    }
+    return NULL;
+}
+
+static struct kernel_text find_driver(const char *name)
+{
+    struct kernel_text driver = {0};
+    for (size_t i = 0; i < ANCESTOR_COUNT; i++) {
+        driver = kernel_link(TTY_CLASS "/%s/%s/driver", name, ancestors[i]);
+        /* Newer kernels put these two devices of their own between a UART and its tty. */
+        if (strcmp(driver.text, "port") != 0 && strcmp(driver.text, "ctrl") != 0) {
+            break;
+        }
+    }
+    return driver;
+}
+
+static bool describe_usb(struct adapter *adapter, const char *folder)
+{
+    struct kernel_text vendor = kernel_line("%s/idVendor", folder);
+    if (vendor.text[0] == '\0') {
+        return false;
+    }
+    adapter->vendor_id = (uint16_t)strtoul(vendor.text, NULL, 16);
+    adapter->product_id = (uint16_t)strtoul(kernel_line("%s/idProduct", folder).text, NULL, 16);
+    adapter->product = kernel_line("%s/product", folder);
+    adapter->serial = kernel_line("%s/serial", folder);
+    return true;
+}
+
+bool adapter_describe(struct adapter *adapter, const char *path)
+{
+    *adapter = (struct adapter){0};
+    snprintf(adapter->path, sizeof adapter->path, "%s", path);
+    const char *name = adapter->path + strlen("/dev/");
+    if (!starts_with(path, "/dev/") || kernel_link(TTY_CLASS "/%s", name).text[0] == '\0') {
+        return false;
+    }
+    char folder[256];
+    for (size_t i = 0; i < ANCESTOR_COUNT && !adapter->usb; i++) {
+        snprintf(folder, sizeof folder, TTY_CLASS "/%s/%s", name, ancestors[i]);
+        adapter->usb = describe_usb(adapter, folder);
+    }
+    if (!adapter->usb) {
+        snprintf(folder, sizeof folder, TTY_CLASS "/%s", name);
+    }
+    adapter->driver = find_driver(name);
+    adapter->chip = find_chip(adapter->driver.text, folder);
+    return true;
+}
+
+/* Consoles have no driver, and the 8250 driver lists ports of type 0 that have no UART. */
+static bool describe_hardware(struct adapter *adapter, const char *name)
+{
+    char path[sizeof adapter->path];
+    return name[0] != '.' && snprintf(path, sizeof path, "/dev/%s", name) < (int)sizeof path &&
+           adapter_describe(adapter, path) && adapter->driver.text[0] != '\0' &&
+           strcmp(kernel_line(TTY_CLASS "/%s/type", name).text, "0") != 0;
+}
+
+size_t adapter_list(struct adapter *adapters, size_t capacity)
+{
+    struct dirent **entries = NULL;
+    int entry_count = scandir(TTY_CLASS, &entries, NULL, versionsort);
+    size_t count = 0;
+    for (int usb = 1; usb >= 0; usb--) {
+        for (int i = 0; i < entry_count && count < capacity; i++) {
+            if (describe_hardware(&adapters[count], entries[i]->d_name) &&
+                adapters[count].usb == usb) {
+                count++;
+            }
+        }
+    }
+    for (int i = 0; i < entry_count; i++) {
+        free(entries[i]);
+    }
+    free(entries);
+    return count;
+}
+
+bool adapter_check(const struct adapter *adapter, uint32_t baud, struct error *error)
+{
+    const struct chip *chip = adapter->chip;
+    if (chip == NULL) {
+        return true;
+    }
+    if (chip->no_parity) {
+        return FAIL(error,
+                    "the %s has no parity bit, which PROFIBUS needs; use the PL011 (ttyAMA0) or a "
+                    "USB adapter",
+                    chip->name);
+    }
+    if (chip->max_baud != 0 && baud > chip->max_baud) {
+        return FAIL(error,
+                    "the %s cannot make %u bit/s, as it ends at %u; choose a lower rate, or use "
+                    "an FT232H",
+                    chip->name, baud, chip->max_baud);
+    }
+    for (size_t i = 0; i < sizeof chip->wrong_rates / sizeof *chip->wrong_rates; i++) {
+        if (baud == chip->wrong_rates[i]) {
+            return FAIL(error,
+                        "the %s cannot make %u bit/s, and would silently use another rate; choose "
+                        "19200, or use an FTDI adapter",
+                        chip->name, baud);
+        }
+    }
+    return true;
+}
+
+struct adapter_text adapter_text(const struct adapter *adapter)
+{
+    const char *kind = adapter->product.text[0] ? adapter->product.text : adapter->driver.text;
+    char ids[24] = "";
+    if (adapter->usb) {
+        snprintf(ids, sizeof ids, ", USB %04x:%04x", adapter->vendor_id, adapter->product_id);
+    }
+    struct adapter_text result;
+    snprintf(result.text, sizeof result.text, "%s (%s%s%s%s)", adapter->path,
+             adapter->chip != NULL ? adapter->chip->name : kind, ids,
+             adapter->serial.text[0] ? ", serial number " : "", adapter->serial.text);
+    return result;
+}

@@ -1,0 +1,47 @@
+/* What sysfs tells of a serial adapter, and the known limits of its chip. Nothing is opened. */
+#ifndef STACK_PORT_ADAPTER_H
+#define STACK_PORT_ADAPTER_H
+
+#include <stdint.h>
+
+#include "gsd/text/error.h"
+#include "stack/port/kernel_file.h"
+
+struct chip {
+    const char *name;
+    uint32_t max_baud;       /* 0 if not known */
+    uint32_t wrong_rates[3]; /* PROFIBUS rates below the maximum that it replaces by others */
+    bool no_parity;          /* it can't even send the bit */
+    bool latency_timer;      /* it holds input back for 16 ms, unless in low-latency mode */
+    const char *caution;     /* a limit that doesn't rule it out, or NULL */
+};
+
+/* Texts are printable, and empty where not known. */
+struct adapter {
+    char path[128];
+    struct kernel_text driver;
+    const struct chip *chip; /* NULL if not known */
+    bool usb;
+    uint16_t vendor_id;
+    uint16_t product_id;
+    struct kernel_text product;
+    struct kernel_text serial;
+};
+
+/* The path has no links in it. False if sysfs doesn't list it, as with a pseudo-terminal. */
+bool adapter_describe(struct adapter *adapter, const char *path);
+
+/* The serial ports that have hardware behind them, USB first. Returns how many were stored. */
+size_t adapter_list(struct adapter *adapters, size_t capacity);
+
+/* False if the chip is known not to carry PROFIBUS at this rate. The message names no port. */
+bool adapter_check(const struct adapter *adapter, uint32_t baud, struct error *error);
+
+struct adapter_text {
+    char text[448];
+};
+
+/* "/dev/ttyUSB0 (FT232R, USB 0403:6001, serial number A50285BI)" */
+struct adapter_text adapter_text(const struct adapter *adapter);
+
+#endif

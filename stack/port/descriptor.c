@@ -1,0 +1,70 @@
+#include "stack/port/descriptor.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "stack/port/clock.h"
+
+/* The kernel holds many telegrams, so a buffer that stays full this long has stopped draining. */
+enum {
+    SEND_PATIENCE_MS = 100
+};
+
+static bool fail_io(const struct descriptor_port *self, int cause, struct error *error)
+{
+    bool hung_up = cause == EIO || cause == ENXIO || cause == ENODEV;
+    return FAIL(error, "%s: %s", self->name, hung_up ? self->lost : strerror(cause));
+}
+
+bool descriptor_send(struct port *port, const uint8_t *bytes, size_t length, struct error *error)
+{
+    const struct descriptor_port *self = (struct descriptor_port *)port;
+    fdl_time deadline = FDL_NEVER;
+    for (size_t sent = 0;;) {
+        ssize_t count = write(self->fd, bytes + sent, length - sent);
+        if (count < 0 && errno != EAGAIN && errno != EINTR) {
+            return fail_io(self, errno, error);
+        }
+        sent += count > 0 ? (size_t)count : 0;
+        if (sent == length) {
+            return true;
+        }
+        fdl_time now = clock_now();
+        if (now >= deadline) {
+            return FAIL(error,
+                        "%s: the send buffer stayed full for %d ms; the adapter or the program at "
+                        "the other end has stalled",
+                        self->name, SEND_PATIENCE_MS);
+        }
+        deadline = fdl_earlier(deadline, now + SEND_PATIENCE_MS * FDL_MS);
+        clock_poll(&(struct pollfd){.fd = self->fd, .events = POLLOUT}, 1, deadline);
+    }
+}
+
+bool descriptor_receive(struct port *port, fdl_time deadline, int wake_fd, struct port_input *input,
+                        struct error *error)
+{
+    const struct descriptor_port *self = (struct descriptor_port *)port;
+    struct pollfd fds[] = {{.fd = self->fd, .events = POLLIN}, {.fd = wake_fd, .events = POLLIN}};
+    int ready = clock_poll(fds, 2, deadline);
+    input->length = 0;
+    input->woken = fds[1].revents != 0;
+    if (ready < 0) {
+        return fail_io(self, errno, error);
+    }
+    if (fds[0].revents == 0) {
+        return true;
+    }
+    ssize_t count = read(self->fd, input->bytes, sizeof input->bytes);
+    if (count > 0) {
+        input->length = (size_t)count;
+        memset(input->damaged, 0, input->length * sizeof *input->damaged);
+        return true;
+    }
+    if (count < 0 && errno != EAGAIN && errno != EINTR) {
+        return fail_io(self, errno, error);
+    }
+    bool hung_up = count == 0 || (fds[0].revents & (POLLHUP | POLLERR)) != 0;
+    return !hung_up || fail_io(self, EIO, error);
+}

@@ -1,0 +1,20 @@
+/* Sending and receiving for every kind of port that is a non-blocking file descriptor. */
+#ifndef STACK_PORT_DESCRIPTOR_H
+#define STACK_PORT_DESCRIPTOR_H
+
+#include "stack/port/port.h"
+
+/* The first member of such a port's own struct. */
+struct descriptor_port {
+    struct port port;
+    int fd;
+    const char *lost; /* what a hang-up means for this kind */
+    char name[256];
+};
+
+/* As in port_functions. Nothing that descriptor_receive gives is marked as damaged. */
+bool descriptor_send(struct port *port, const uint8_t *bytes, size_t length, struct error *error);
+bool descriptor_receive(struct port *port, fdl_time deadline, int wake_fd, struct port_input *input,
+                        struct error *error);
+
+#endif

@@ -1,0 +1,17 @@
+/* The simulator's end of a pseudo-terminal. */
+#ifndef STACK_PORT_PTY_SERVER_H
+#define STACK_PORT_PTY_SERVER_H
+
+#include "stack/port/port.h"
+
+/*
+ * Makes a raw pseudo-terminal, and a symbolic link to it that closing removes. Only a link that
+ * dangles, or that a dead simulator left, is replaced. Clients may come and go. Sending never
+ * waits: what nobody reads is dropped once the buffer is full. NULL is a failure.
+ */
+struct port *pty_server_open(const char *link, struct error *error);
+
+/* Readable when receive has bytes, for polling several servers. */
+int pty_server_fd(const struct port *port);
+
+#endif

@@ -1,0 +1,178 @@
+#include "stack/port/tty.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <linux/major.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "stack/port/adapter.h"
+#include "stack/port/explain.h"
+#include "stack/port/holder.h"
+#include "stack/port/line.h"
+#include "stack/port/marks.h"
+#include "stack/port/tty_setup.h"
+
+struct tty {
+    struct descriptor_port base;
+    enum marks_state marks;
+    bool exclusive;
+};
+
+static bool tty_send(struct port *port, const uint8_t *bytes, size_t length, struct error *error)
+{
+    if (descriptor_send(port, bytes, length, error)) {
+        return true;
+    }
+    /* Old telegrams must not leave later, and close() would wait half a minute for them. */
+    line_discard_output(((struct tty *)port)->base.fd);
+    return false;
+}
+
+static bool tty_receive_marked(struct port *port, fdl_time deadline, int wake_fd,
+                               struct port_input *input, struct error *error)
+{
+    bool alive = descriptor_receive(port, deadline, wake_fd, input, error);
+    marks_decode(&((struct tty *)port)->marks, input);
+    return alive;
+}
+
+static void tty_close(struct port *port)
+{
+    struct tty *tty = (struct tty *)port;
+    if (tty->exclusive) {
+        ioctl(tty->base.fd, TIOCNXCL);
+    }
+    if (tty->base.fd >= 0) {
+        close(tty->base.fd);
+    }
+    free(tty);
+}
+
+static const struct port_functions real_functions = {tty_send, tty_receive_marked, tty_close};
+static const struct port_functions pseudo_functions = {tty_send, descriptor_receive, tty_close};
+
+/* Merely opening some other devices, such as a watchdog, sets them off. */
+static bool may_be_tty(const struct stat *device)
+{
+    if (!S_ISCHR(device->st_mode)) {
+        return false;
+    }
+    struct kernel_text subsystem = kernel_link("/sys/dev/char/%u:%u/subsystem",
+                                               major(device->st_rdev), minor(device->st_rdev));
+    return subsystem.text[0] == '\0' || strcmp(subsystem.text, "tty") == 0;
+}
+
+static bool find_device(const char *name, char *path, struct stat *device, struct error *error)
+{
+    if (realpath(name, path) != NULL && stat(path, device) == 0) {
+        return may_be_tty(device) || explain_not_a_tty(error);
+    }
+    if (errno == ENOENT || errno == ENOTDIR) {
+        return explain_missing(name, error);
+    }
+    return FAIL(error, "cannot follow the path: %s", strerror(errno));
+}
+
+static bool open_device(struct tty *tty, const char *path, const struct stat *device,
+                        struct error *error)
+{
+    tty->base.fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    if (tty->base.fd >= 0) {
+        return isatty(tty->base.fd) || explain_not_a_tty(error);
+    }
+    switch (errno) {
+    case EACCES:
+        return explain_forbidden(device, error);
+    case EBUSY:
+        return explain_held(path, error);
+    case ENOENT:
+    case ENODEV:
+    case ENXIO:
+        return explain_missing(path, error);
+    default:
+        return FAIL(error, "cannot open it: %s", strerror(errno));
+    }
+}
+
+static bool is_pseudo(const char *path, const struct stat *device)
+{
+    struct adapter adapter;
+    unsigned kind = major(device->st_rdev);
+    return kind >= UNIX98_PTY_SLAVE_MAJOR &&
+           kind < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT &&
+           !adapter_describe(&adapter, path);
+}
+
+/* TIOCEXCL doesn't keep root out, and many terminal programs take no lock at all. */
+static bool has_other_user(int fd, const char *path)
+{
+    int exclusive = 0;
+    return (ioctl(fd, TIOCGEXCL, &exclusive) == 0 && exclusive != 0) || holder_reading(path) != 0;
+}
+
+static bool take_real(struct tty *tty, const char *path, const struct port_options *options,
+                      struct error *error)
+{
+    if (has_other_user(tty->base.fd, path)) {
+        flock(tty->base.fd, LOCK_UN);
+        return explain_held(path, error);
+    }
+    tty->base.port.functions = &real_functions;
+    tty->base.port.paced = true;
+    tty->base.lost = "the adapter was unplugged, or has failed";
+    tty->exclusive = true;
+    if (!tty_setup_real(&tty->base, path, options, error)) {
+        return false;
+    }
+    ioctl(tty->base.fd, TIOCEXCL);
+    return true;
+}
+
+/* No TIOCEXCL here: it would outlast a killed client, and lock the next one out. */
+static bool take_pseudo(struct tty *tty, const struct port_options *options, struct error *error)
+{
+    tty->base.port.functions = &pseudo_functions;
+    tty->base.lost = "the program at the other end has closed the pseudo-terminal";
+    return tty_setup_pseudo(tty->base.fd, options, error);
+}
+
+static bool take(struct tty *tty, const struct port_options *options, struct error *error)
+{
+    char path[PATH_MAX];
+    struct stat device;
+    if (!find_device(options->name, path, &device, error) ||
+        !open_device(tty, path, &device, error)) {
+        return false;
+    }
+    /* Before any setting, since those would change under the first user too. */
+    if (flock(tty->base.fd, LOCK_EX | LOCK_NB) != 0) {
+        return explain_held(path, error);
+    }
+    return is_pseudo(path, &device) ? take_pseudo(tty, options, error)
+                                    : take_real(tty, path, options, error);
+}
+
+struct port *tty_open(const struct port_options *options, struct error *error)
+{
+    struct tty *tty = calloc(1, sizeof *tty);
+    if (tty == NULL) {
+        (void)FAIL_MEMORY(error);
+        return NULL;
+    }
+    tty->base.fd = -1;
+    snprintf(tty->base.name, sizeof tty->base.name, "%s", options->name);
+    if (!take(tty, options, error)) {
+        error_prepend(error, NOWHERE, "%s", tty->base.name);
+        tty_close(&tty->base.port);
+        return NULL;
+    }
+    line_discard_input(tty->base.fd);
+    return &tty->base.port;
+}

@@ -1,0 +1,9 @@
+/* The port on a tty: a real one, a pseudo-terminal, or a link to either. */
+#ifndef STACK_PORT_TTY_H
+#define STACK_PORT_TTY_H
+
+#include "stack/port/port.h"
+
+struct port *tty_open(const struct port_options *options, struct error *error);
+
+#endif

@@ -1,0 +1,135 @@
+#include "stack/port/tty_setup.h"
+
+#include <errno.h>
+#include <libserialport.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+
+#include "stack/port/adapter.h"
+#include "stack/port/line.h"
+
+/* What the standard allows a station. */
+enum {
+    RATE_TOLERANCE_PER_MILLE = 3
+};
+
+static bool fail_setting(uint32_t baud, struct error *error)
+{
+    return FAIL(error,
+                "cannot set %u bit/s with 8 data bits and even parity (%s); check that this is "
+                "the RS-485 adapter, or try a lower rate",
+                baud, strerror(errno));
+}
+
+static bool library_open(struct sp_port *serial, int locked_fd)
+{
+    if (sp_open(serial, SP_MODE_READ_WRITE) == SP_OK) {
+        return true;
+    }
+    if (errno != EWOULDBLOCK) {
+        return false;
+    }
+    /* Releases after 0.1.1 take the lock themselves, and so trip over ours. */
+    sp_close(serial);
+    flock(locked_fd, LOCK_UN);
+    return sp_open(serial, SP_MODE_READ_WRITE) == SP_OK;
+}
+
+static bool library_configure(struct sp_port *serial, uint32_t baud)
+{
+    struct sp_port_config *config = NULL;
+    bool done = sp_new_config(&config) == SP_OK &&
+                sp_set_config_baudrate(config, (int)baud) == SP_OK &&
+                sp_set_config_bits(config, 8) == SP_OK &&
+                sp_set_config_parity(config, SP_PARITY_EVEN) == SP_OK &&
+                sp_set_config_stopbits(config, 1) == SP_OK &&
+                sp_set_config_flowcontrol(config, SP_FLOWCONTROL_NONE) == SP_OK &&
+                sp_set_config(serial, config) == SP_OK;
+    sp_free_config(config);
+    return done;
+}
+
+/* The settings belong to the tty, which our own descriptor keeps open after the library's. */
+static bool library_set_format(int fd, const char *path, uint32_t baud)
+{
+    struct sp_port *serial = NULL;
+    if (sp_get_port_by_name(path, &serial) != SP_OK) {
+        return false;
+    }
+    bool done = library_open(serial, fd) && library_configure(serial, baud);
+    int cause = errno;
+    sp_close(serial);
+    sp_free_port(serial);
+    errno = cause;
+    return done && flock(fd, LOCK_EX | LOCK_NB) == 0;
+}
+
+static bool check_line(int fd, uint32_t baud, struct error *error)
+{
+    struct line_state line;
+    if (!line_read(fd, &line)) {
+        return fail_setting(baud, error);
+    }
+    if (llabs((long long)line.baud - baud) * 1000 > (long long)baud * RATE_TOLERANCE_PER_MILLE) {
+        return FAIL(error,
+                    "the driver set %u bit/s instead of %u, and PROFIBUS allows 0.3 %% off; "
+                    "choose another rate or another adapter",
+                    line.baud, baud);
+    }
+    return line.even_parity ||
+           FAIL(error, "the driver has no even parity, which PROFIBUS needs; use another adapter");
+}
+
+static bool set_rs485(int fd, const struct port_options *options, struct error *error)
+{
+    if (!options->rs485 || line_set_rs485(fd)) {
+        return true;
+    }
+    if (errno != ENOTTY && errno != EINVAL) {
+        return FAIL(error, "cannot turn RS-485 mode on: %s", strerror(errno));
+    }
+    return FAIL(error, "the driver has no RS-485 mode; leave rs485 off. It is for built-in UARTs, "
+                       "and a USB adapter switches its transmitter itself");
+}
+
+static const char *find_warning(const struct chip *chip, bool low_latency)
+{
+    if (chip != NULL && chip->latency_timer && !low_latency) {
+        return "low-latency mode was refused, so each reply may wait 16 ms in the adapter; write 1 "
+               "to its latency_timer under /sys/bus/usb-serial/devices";
+    }
+    return chip != NULL && chip->caution != NULL ? chip->caution : "";
+}
+
+bool tty_setup_real(struct descriptor_port *tty, const char *path,
+                    const struct port_options *options, struct error *error)
+{
+    struct adapter adapter;
+    /* libserialport refuses a node that sysfs doesn't list, such as one renamed in a container. */
+    bool formatted = adapter_describe(&adapter, path)
+                         ? library_set_format(tty->fd, path, options->baud)
+                         : line_set_format(tty->fd, options->baud, true);
+    if (!formatted || !line_make_raw(tty->fd, true)) {
+        return fail_setting(options->baud, error);
+    }
+    /* Again, since some UARTs change their clock to suit the rate. */
+    adapter_describe(&adapter, path);
+    if (!adapter_check(&adapter, options->baud, error) ||
+        !check_line(tty->fd, options->baud, error) || !set_rs485(tty->fd, options, error)) {
+        return false;
+    }
+    snprintf(tty->port.warning, sizeof tty->port.warning, "%s",
+             find_warning(adapter.chip, line_set_low_latency(tty->fd)));
+    return true;
+}
+
+/* It has no line errors to mark, and the setting would outlast us and surprise the next user. */
+bool tty_setup_pseudo(int fd, const struct port_options *options, struct error *error)
+{
+    if (!line_set_format(fd, options->baud, false) || !line_make_raw(fd, false)) {
+        return fail_setting(options->baud, error);
+    }
+    return set_rs485(fd, options, error);
+}

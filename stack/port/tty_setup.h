@@ -1,0 +1,12 @@
+/* Sets an open, locked tty up for PROFIBUS, and checks what the driver made of that. */
+#ifndef STACK_PORT_TTY_SETUP_H
+#define STACK_PORT_TTY_SETUP_H
+
+#include "stack/port/descriptor.h"
+
+/* Both leave naming the port to the caller. The first fills in the port's warning. */
+bool tty_setup_real(struct descriptor_port *tty, const char *path,
+                    const struct port_options *options, struct error *error);
+bool tty_setup_pseudo(int fd, const struct port_options *options, struct error *error);
+
+#endif
