@@ -1,0 +1,158 @@
+/* A /sys/class/tty that holds only the fake adapters, a console and an empty UART slot. */
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "tests/port/shim/shim.h"
+
+#define TTY_CLASS "/sys/class/tty"
+
+static const struct fake_chip chips[] = {
+    {"ft232r", "ftdi_sio", "0403", "6001", "0600", "FT232R USB UART", NULL},
+    {"ft232h", "ftdi_sio", "0403", "6014", "0900", "Single RS232-HS", NULL},
+    {"cp2102", "cp210x", "10c4", "ea60", "0100", "CP2102 USB to UART Bridge Controller", NULL},
+    {"cp2102n", "cp210x", "10c4", "ea60", "0100", "CP2102N USB to UART Bridge Controller", NULL},
+    {"ch340", "ch341-uart", "1a86", "7523", "0264", "USB Serial", NULL},
+    {"acm", "cdc_acm", "1209", "0001", "0100", "Bus coupler", NULL},
+    {"pl011", "uart-pl011", .clock = "48000000"},
+    {"mini-uart", "bcm2835-aux-uart", .clock = "500000000"},
+    {"16550", "serial", .clock = "1843200"},
+};
+
+const struct fake_chip *fake_chip(void)
+{
+    const char *name = getenv("PBDP_SHIM_CHIP");
+    for (size_t i = 0; i < sizeof chips / sizeof *chips; i++) {
+        if (name == NULL || strcmp(name, chips[i].name) == 0) {
+            return &chips[i];
+        }
+    }
+    return NULL;
+}
+
+static const char *look_up(const char *const (*entries)[2], size_t count, const char *path)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(entries[i][0], path) == 0) {
+            return entries[i][1];
+        }
+    }
+    return NULL;
+}
+
+static const char *adapter_entry(const struct fake_chip *chip, const char *path)
+{
+    const char *const usb[][2] = {
+        {"", "../../devices/usb1/1-1/1-1:1.0/tty"},
+        {"/device/driver", chip->driver},
+        {"/device/../../busnum", "1"},
+        {"/device/../../devnum", "4"},
+        {"/device/../../idVendor", chip->vendor_id},
+        {"/device/../../idProduct", chip->product_id},
+        {"/device/../../bcdDevice", chip->release},
+        {"/device/../../product", chip->product},
+        {"/device/../../serial", getenv("PBDP_SHIM_SERIAL")},
+    };
+    const char *const uart[][2] = {
+        {"", "../../devices/platform/uart/tty"},
+        {"/type", "4"},
+        {"/uartclk", chip->clock},
+        {"/device/driver", "../../bus/serial-base/drivers/port"},
+        {"/device/../driver", "../../bus/serial-base/drivers/ctrl"},
+        {"/device/../../driver", chip->driver},
+    };
+    return chip->vendor_id != NULL ? look_up(usb, sizeof usb / sizeof *usb, path)
+                                   : look_up(uart, sizeof uart / sizeof *uart, path);
+}
+
+static bool is_faked(const char *path)
+{
+    return strncmp(path, TTY_CLASS "/", sizeof TTY_CLASS) == 0;
+}
+
+/* A file's line or a link's target; or NULL, with errno set. */
+static const char *entry(const char *path)
+{
+    static const char *const others[][2] = {
+        {"tty0", "../../devices/virtual/tty/tty0"},
+        {"ttyS3", "../../devices/platform/serial8250/tty/ttyS3"},
+        {"ttyS3/device/driver", "../../bus/platform/drivers/serial8250"},
+        {"ttyS3/type", "0"},
+    };
+    const char *name = path + sizeof TTY_CLASS;
+    errno = ENOENT;
+    if (strncmp(name, "tty0", 4) == 0 || strncmp(name, "ttyS3", 5) == 0) {
+        return look_up(others, sizeof others / sizeof *others, name);
+    }
+    const struct fake_chip *chip = fake_chip();
+    const char *rest = strchrnul(strncmp(name, "pts/", 4) == 0 ? name + 4 : name, '/');
+    return chip != NULL ? adapter_entry(chip, rest) : NULL;
+}
+
+EXPORTED ssize_t readlink(const char *path, char *buffer, size_t size)
+{
+    if (!is_faked(path)) {
+        return readlinkat(AT_FDCWD, path, buffer, size);
+    }
+    const char *target = entry(path);
+    if (target == NULL) {
+        return -1;
+    }
+    size_t length = strnlen(target, size);
+    memcpy(buffer, target, length);
+    return (ssize_t)length;
+}
+
+EXPORTED int lstat(const char *path, struct stat *status)
+{
+    if (!is_faked(path)) {
+        return fstatat(AT_FDCWD, path, status, AT_SYMLINK_NOFOLLOW);
+    }
+    *status = (struct stat){.st_mode = S_IFLNK | ACCESSPERMS};
+    return entry(path) != NULL ? 0 : -1;
+}
+
+/* What lstat is called in libraries built against glibc before 2.33. */
+EXPORTED int __lxstat(int version, const char *path, struct stat *status)
+{
+    (void)version;
+    return lstat(path, status);
+}
+
+EXPORTED FILE *fopen(const char *path, const char *mode)
+{
+    if (!is_faked(path)) {
+        return REAL(fopen)(path, mode);
+    }
+    const char *line = entry(path);
+    FILE *file = line != NULL ? fmemopen(NULL, strlen(line) + 2, "w+") : NULL;
+    if (file != NULL) {
+        fprintf(file, "%s\n", line);
+        rewind(file);
+    }
+    return file;
+}
+
+EXPORTED int scandir(const char *path, struct dirent ***list, int (*filter)(const struct dirent *),
+                     int (*compare)(const struct dirent **, const struct dirent **))
+{
+    if (strcmp(path, TTY_CLASS) != 0) {
+        return scandirat(AT_FDCWD, path, list, filter, compare);
+    }
+    char names[256];
+    const char *ports = getenv("PBDP_SHIM_PORTS");
+    snprintf(names, sizeof names, ". .. tty0 ttyS3 %s", ports != NULL ? ports : "");
+    *list = calloc(sizeof names, sizeof(struct dirent *));
+    int count = 0;
+    char *rest = NULL;
+    for (char *name = strtok_r(names, " ", &rest); name; name = strtok_r(NULL, " ", &rest)) {
+        struct dirent *item = calloc(1, sizeof *item);
+        snprintf(item->d_name, sizeof item->d_name, "%s", name);
+        (*list)[count++] = item;
+    }
+    return count;
+}
