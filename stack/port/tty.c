@@ -146,7 +146,7 @@ static bool take_pseudo(struct tty *tty, const struct port_options *options, str
 static bool take(struct tty *tty, const struct port_options *options, struct error *error)
 {
     char path[PATH_MAX];
-    struct stat device;
+    struct stat device = {0};
     if (!find_device(options->name, path, &device, error) ||
         !open_device(tty, path, &device, error)) {
         return false;

@@ -28,7 +28,7 @@ static void check_split(struct bytes coded, unsigned cuts, const char *bytes, co
 static void check_every_split(const char *text, const char *bytes, const char *damage)
 {
     struct bytes coded = hex(text);
-    for (unsigned cuts = 0; cuts < 1U << (coded.length - 1); cuts++) {
+    for (unsigned cuts = 0; cuts < 1U << coded.length; cuts++) {
         check_split(coded, cuts, bytes, damage);
     }
 }

@@ -146,7 +146,8 @@ EXPORTED int scandir(const char *path, struct dirent ***list, int (*filter)(cons
     char names[256];
     const char *ports = getenv("PBDP_SHIM_PORTS");
     snprintf(names, sizeof names, ". .. tty0 ttyS3 %s", ports != NULL ? ports : "");
-    *list = calloc(sizeof names, sizeof(struct dirent *));
+    size_t capacity = sizeof names;
+    *list = calloc(capacity, sizeof(struct dirent *));
     int count = 0;
     char *rest = NULL;
     for (char *name = strtok_r(names, " ", &rest); name; name = strtok_r(NULL, " ", &rest)) {
