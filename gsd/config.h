@@ -16,8 +16,8 @@ struct gsd_pick {
 };
 
 struct gsd_setting {
-    int pick; /* the module that is searched first, before the station; or GSD_STATION */
-    const char *name;
+    int pick;         /* the module that is searched first, before the station; or GSD_STATION */
+    const char *name; /* may end in "@3.4": the byte and first bit in its owner's parameters */
     const char *value;
     struct place place;
 };
@@ -63,7 +63,10 @@ struct gsd_config {
     size_t outputs;
 };
 
-/* By name or reference number. The message has no place; NULL is a failure. */
+/*
+ * By name, by reference number, or as "#3" for the third in the file. The message has no place;
+ * NULL is a failure.
+ */
 const struct gsd_module *gsd_find_module(const struct gsd *gsd, const char *name,
                                          struct error *error);
 

@@ -13,7 +13,13 @@ bool gsd_param_allows(const struct gsd_param *param, int64_t value);
 /* The GSD's text for a value, or NULL. */
 const char *gsd_param_text(const struct gsd_param *param, int64_t value);
 
-/* Reads the GSD's own text or a number, and checks that the parameter allows it. */
+/* Appends what the parameter takes, as in `0 to 255` or `"off" (0), "on" (1)`. */
+void gsd_param_append_values(const struct gsd_param *param, struct error *error);
+
+/*
+ * Reads the GSD's own text or a number, and checks that the parameter allows it. What reads as
+ * both is the text, so a number that collides with a text is written in hex.
+ */
 bool gsd_param_parse(const struct gsd_param *param, const char *text, int64_t *value,
                      struct error *error);
 
