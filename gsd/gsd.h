@@ -36,7 +36,7 @@ struct gsd_param {
     int64_t default_value;
     int64_t minimum;
     int64_t maximum;
-    const int64_t *allowed; /* a value list, if the file gives one in place of a range */
+    const int64_t *allowed; /* ascending; if the file gives a list in place of a range */
     size_t allowed_count;
     const struct gsd_text *choices;
     size_t choice_count;

@@ -6,6 +6,7 @@
 
 #include "gsd/lexer.h"
 #include "gsd/text/number.h"
+#include "gsd/text/utf8.h"
 
 enum {
     MAX_LISTED = 12
@@ -76,6 +77,30 @@ static void list_modules(const struct gsd *gsd, const char *name, enum reading r
     }
 }
 
+/* Variants of a module differ in their order number alone, so the nearest is rarely the only one.
+ */
+static void suggest_modules(const struct gsd *gsd, const char *name, struct error *error)
+{
+    struct nearest nearest = {.wanted = name};
+    for (size_t i = 0; i < gsd->module_count; i++) {
+        nearest_offer(&nearest, gsd->modules[i].name);
+    }
+    nearest_hint(&nearest, error);
+    size_t count = 0;
+    for (size_t i = 0; i < gsd->module_count && count <= MAX_LISTED; i++) {
+        const char *other = gsd->modules[i].name;
+        if (other == nearest.best || nearest.distance >= utf8_length(name) ||
+            !name_contains(other, name)) {
+            continue;
+        }
+        if (count++ < MAX_LISTED) {
+            error_append(error, "%s \"%.80s\"", count == 1 ? " It is also part of" : ",", other);
+        } else {
+            error_append(error, " and more");
+        }
+    }
+}
+
 static void explain_unknown_module(const struct gsd *gsd, const char *name, struct error *error)
 {
     int64_t number = 0;
@@ -86,11 +111,7 @@ static void explain_unknown_module(const struct gsd *gsd, const char *name, stru
         error_append(error, "; a bare number is a reference number, and positions are #1 to #%zu",
                      gsd->module_count);
     } else {
-        struct nearest nearest = {.wanted = name};
-        for (size_t i = 0; i < gsd->module_count; i++) {
-            nearest_offer(&nearest, gsd->modules[i].name);
-        }
-        nearest_hint(&nearest, error);
+        suggest_modules(gsd, name, error);
     }
 }
 
@@ -134,10 +155,10 @@ struct gsd_field_place gsd_field_place(const struct gsd_field *field)
 static bool has_place(const struct gsd_field *field, const char *name)
 {
     const char *at = strrchr(name, '@');
-    struct gsd_field_place place = gsd_field_place(field);
     if (at == NULL || at - name > 2 * GSD_MAX_TEXT_LENGTH) {
         return false;
     }
+    struct gsd_field_place place = gsd_field_place(field);
     if (strchr(at, '.') == NULL) {
         *strchr(place.text, '.') = '\0';
     }

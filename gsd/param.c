@@ -1,6 +1,7 @@
 #include "gsd/param.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "fdl/bytes.h"
@@ -30,17 +31,43 @@ void gsd_param_put(const struct gsd_param *param, uint8_t *bytes, int64_t value)
     bytes_put(bytes, param->width, others | ((uint32_t)value << param->first_bit & mask));
 }
 
+bool gsd_prm_known(const struct gsd_prm *prm)
+{
+    for (size_t i = 0; i < prm->field_count; i++) {
+        if (prm->fields[i].param->default_unknown) {
+            return false;
+        }
+    }
+    return prm->fault == NULL;
+}
+
+/* No list allows every value. */
+static bool is_listed(const int64_t *sorted, size_t count, int64_t value)
+{
+    return count == 0 || bsearch(&value, sorted, count, sizeof value, gsd_compare_values) != NULL;
+}
+
+int gsd_compare_values(const void *left, const void *right)
+{
+    return (*(const int64_t *)left > *(const int64_t *)right) -
+           (*(const int64_t *)left < *(const int64_t *)right);
+}
+
 bool gsd_param_allows(const struct gsd_param *param, int64_t value)
 {
     /* A default outside the range is sent unasked, so it may be asked for as well. */
     if (value == param->default_value && !param->default_unknown) {
         return true;
     }
-    bool listed = param->allowed_count == 0;
-    for (size_t i = 0; !listed && i < param->allowed_count; i++) {
-        listed = param->allowed[i] == value;
-    }
-    return listed && value >= param->minimum && value <= param->maximum;
+    return value >= param->minimum && value <= param->maximum &&
+           is_listed(param->allowed, param->allowed_count, value);
+}
+
+bool gsd_slot_allows(const struct gsd_slot_rule *rule, int64_t reference)
+{
+    return reference == rule->default_reference ||
+           (reference >= rule->minimum && reference <= rule->maximum &&
+            is_listed(rule->allowed, rule->allowed_count, reference));
 }
 
 const char *gsd_param_text(const struct gsd_param *param, int64_t value)

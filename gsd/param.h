@@ -8,7 +8,14 @@
 int64_t gsd_param_get(const struct gsd_param *param, const uint8_t *bytes);
 void gsd_param_put(const struct gsd_param *param, uint8_t *bytes, int64_t value);
 
+/* False if the default bytes have a fault, or lack a value that only the user can give. */
+bool gsd_prm_known(const struct gsd_prm *prm);
+
 bool gsd_param_allows(const struct gsd_param *param, int64_t value);
+bool gsd_slot_allows(const struct gsd_slot_rule *rule, int64_t reference);
+
+/* For qsort: value lists are kept in ascending order. */
+int gsd_compare_values(const void *left, const void *right);
 
 /* The GSD's text for a value, or NULL. */
 const char *gsd_param_text(const struct gsd_param *param, int64_t value);

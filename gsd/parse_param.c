@@ -96,6 +96,7 @@ static void set_values(struct gsd_param *param, struct value_set values, struct 
     for (size_t i = 0; i < values.count; i++) {
         values.list[i] = as_signed(param, values.list[i]);
     }
+    value_set_sort(&values);
     param->minimum = values.minimum > type.minimum ? values.minimum : type.minimum;
     param->maximum = values.maximum < type.maximum ? values.maximum : type.maximum;
     param->allowed = values.list;
@@ -132,6 +133,11 @@ static void read_type(struct parser *parser, struct statement *statement, unsign
     }
     param->width = (bit_count + 7) / 8;
     set_values(param, values, type);
+    if (param->default_unknown) {
+        PARSER_WARN(parser, statement->line,
+                    "the default of \"%s\" doesn't fit its type, so it must be given a value",
+                    param->name);
+    }
 }
 
 static void read_bits(struct parser *parser, struct statement *statement)

@@ -2,7 +2,10 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+#include "gsd/param.h"
 
 struct place parser_place(const struct parser *parser, unsigned line)
 {
@@ -83,6 +86,13 @@ const char *parser_string(struct parser *parser, struct statement *statement)
     return allocated(parser, text) ? text : "";
 }
 
+void value_set_sort(struct value_set *values)
+{
+    if (values->count > 0) {
+        qsort(values->list, values->count, sizeof *values->list, gsd_compare_values);
+    }
+}
+
 static bool read_list(struct parser *parser, struct statement *statement, struct value_set *values)
 {
     struct value_set read = {INT64_MAX, INT64_MIN, NULL, 0};
@@ -102,6 +112,7 @@ static bool read_list(struct parser *parser, struct statement *statement, struct
         read.minimum = value < read.minimum ? value : read.minimum;
         read.maximum = value > read.maximum ? value : read.maximum;
     }
+    value_set_sort(&read);
     *values = read;
     return true;
 }

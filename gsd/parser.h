@@ -137,6 +137,7 @@ struct value_set {
     size_t count;
 };
 
+void value_set_sort(struct value_set *values);
 bool parser_values(struct parser *parser, struct statement *statement, struct value_set *values);
 
 #endif

@@ -122,16 +122,35 @@ static void lay_down(struct parser *parser, const struct prm_draft *draft, struc
     }
 }
 
+static bool only_padding_from(const struct gsd_prm *prm, const uint8_t *bytes, size_t offset)
+{
+    for (size_t i = 0; i < prm->field_count; i++) {
+        if (prm->fields[i].offset + prm->fields[i].param->width > offset) {
+            return false;
+        }
+    }
+    while (offset < prm->length && bytes[offset] == 0) {
+        offset++;
+    }
+    return offset == prm->length;
+}
+
 static void build_prm(struct parser *parser, const struct prm_draft *draft, struct gsd_prm *prm)
 {
     uint8_t bytes[DP_MAX_USER_PRM] = {0};
     lay_down(parser, draft, prm, bytes);
-    if (draft->length_line != 0 && prm->length > draft->stated_length) {
+    if (draft->length_line == 0 || prm->length <= draft->stated_length) {
+        reach(prm, draft->stated_length);
+    } else if (only_padding_from(prm, bytes, draft->stated_length)) {
+        PARSER_WARN(parser, draft->length_line,
+                    "the length is given as %zu, so the zeros up to %zu bytes are not sent",
+                    draft->stated_length, prm->length);
+        prm->length = draft->stated_length;
+    } else {
         parser_fault(parser, &prm->fault, draft->length_line,
                      "the length is given as %zu, but the parameters fill %zu bytes",
                      draft->stated_length, prm->length);
     }
-    reach(prm, draft->stated_length);
     prm->bytes = parser_copy(parser, parser->arena, bytes, prm->length);
 }
 
@@ -162,6 +181,12 @@ static void resolve_modules(struct parser *parser)
         struct gsd_module *module = &modules[i];
         *module = parser->modules[i].module;
         build_prm(parser, &parser->modules[i].prm, &module->prm);
+        if (module->prm.length > 0 && parser->modules[i].prm.length_line == 0 &&
+            module->prm.fault == NULL) {
+            PARSER_WARN(parser, module->line,
+                        "\"%s\" has no Ext_Module_Prm_Data_Len; its parameters fill %zu bytes",
+                        module->name, module->prm.length);
+        }
         if (!module->profisafe) {
             warn_of_fault(parser, module->cfg_fault != NULL ? module->cfg_fault : module->prm.fault,
                           module->name);

@@ -166,17 +166,31 @@ static bool apply(struct editor *editor, const struct gsd_setting *setting)
     return true;
 }
 
+static bool check_unset(const struct editor *editor, const struct gsd_placed *placed,
+                        struct place place)
+{
+    const struct gsd_param *param = placed->param;
+    const char *file = gsd_short_name(editor->config->gsd);
+    if (placed->slot != NULL && param->is_slot_number) {
+        return gsd_param_allows(param, placed->slot->number) ||
+               FAIL_AT(editor->error, place,
+                       "\"%s\" cannot stand in slot %u, which its [SlotNumber] (%s:%u) excludes",
+                       placed->slot->module->name, placed->slot->number, file, param->line);
+    }
+    return !param->default_unknown ||
+           FAIL_AT(editor->error, place, "set \"%s\": its default (%s:%u) doesn't fit its type",
+                   param->name, file, param->line);
+}
+
 static bool check_defaults(const struct editor *editor, const struct gsd_request *request)
 {
     const struct gsd_config *config = editor->config;
     for (size_t i = 0; i < config->param_count; i++) {
         const struct gsd_placed *placed = &config->params[i];
-        if (placed->param->default_unknown && editor->set_by[first_bit(placed)] == NULL) {
-            return FAIL_AT(editor->error,
-                           placed->slot != NULL ? gsd_slot_place(request, placed->slot)
-                                                : request->place,
-                           "set \"%s\": its default (%s:%u) doesn't fit its type",
-                           placed->param->name, gsd_short_name(config->gsd), placed->param->line);
+        struct place place =
+            placed->slot != NULL ? gsd_slot_place(request, placed->slot) : request->place;
+        if (editor->set_by[first_bit(placed)] == NULL && !check_unset(editor, placed, place)) {
+            return false;
         }
     }
     return true;

@@ -1,6 +1,7 @@
 #include "gsd/slots.h"
 
 #include "gsd/lookup.h"
+#include "gsd/param.h"
 
 enum {
     MAX_LISTED = 8
@@ -30,28 +31,19 @@ static const struct gsd_slot_rule *find_rule(const struct gsd *gsd, unsigned num
     return NULL;
 }
 
-static bool rule_allows(const struct gsd_slot_rule *rule, int64_t reference)
-{
-    bool listed = rule->allowed_count == 0;
-    for (size_t i = 0; !listed && i < rule->allowed_count; i++) {
-        listed = rule->allowed[i] == reference;
-    }
-    return reference == rule->default_reference ||
-           (listed && reference >= rule->minimum && reference <= rule->maximum);
-}
-
 static bool check_rule(const struct rack *rack, const struct gsd_slot *slot)
 {
     const struct gsd *gsd = rack->gsd;
     const struct gsd_slot_rule *rule = find_rule(gsd, slot->number);
-    if (rule == NULL || slot->pick == GSD_STATION || rule_allows(rule, slot->module->reference)) {
+    if (rule == NULL || slot->pick == GSD_STATION ||
+        gsd_slot_allows(rule, slot->module->reference)) {
         return true;
     }
     error_set(rack->error, gsd_slot_place(rack->request, slot), "slot %u of %s doesn't take \"%s\"",
               slot->number, gsd_short_name(gsd), slot->module->name);
     size_t count = 0;
     for (size_t i = 0; i < gsd->module_count && count <= MAX_LISTED; i++) {
-        if (!rule_allows(rule, gsd->modules[i].reference)) {
+        if (!gsd_slot_allows(rule, gsd->modules[i].reference)) {
             continue;
         }
         if (count++ < MAX_LISTED) {

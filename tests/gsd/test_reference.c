@@ -2,17 +2,8 @@
 #include "gsd/diag_text.h"
 #include "gsd/text/number.h"
 #include "gsd/text/utf8.h"
+#include "tests/gsd/fixture.h"
 #include "tests/support/program.h"
-
-static struct arena arena;
-static struct error error;
-
-static int free_arena(void **state)
-{
-    (void)state;
-    arena_free(&arena);
-    return 0;
-}
 
 static const char *digest(const struct gsd *gsd, bool of_prm)
 {
@@ -32,13 +23,10 @@ static const char *digest(const struct gsd *gsd, bool of_prm)
     return arena_span(&arena, sum.out, 12);
 }
 
-static const struct gsd *parse(struct source source)
+static const struct gsd *parse_source(struct source source)
 {
     const struct gsd *gsd = gsd_parse(source, &arena, &error);
-    if (gsd == NULL) {
-        fail_msg("%s", error.text);
-        abort();
-    }
+    require(gsd != NULL);
     return gsd;
 }
 
@@ -107,13 +95,11 @@ static bool gives_its_row(const char *row)
     assert_true(source_read(&source, reference_path(arena_printf(&arena, "gsd/%s", name)),
                             GSD_MAX_FILE_SIZE, &arena, &error));
     source.name = name;
-    const struct gsd *gsd = parse(source);
-    assert_same_model(parse(with_crlf(source)), gsd);
-    assert_same_model(parse(as_utf16(source)), gsd);
+    const struct gsd *gsd = parse_source(source);
+    assert_same_model(parse_source(with_crlf(source)), gsd);
+    assert_same_model(parse_source(as_utf16(source)), gsd);
     const char *got = row_of(gsd);
-    for (size_t i = 0; i < gsd->warnings.count; i++) {
-        print_message("%s\n", gsd->warnings.texts[i]);
-    }
+    assert_int_equal(gsd->warnings.count, 0);
     if (strcmp(got, row) != 0) {
         print_error("got      %s\nexpected %s\n", got, row);
     }
@@ -138,10 +124,10 @@ static void an_et200s_gets_the_bytes_of_its_log(void **state)
 {
     (void)state;
     const struct gsd *gsd = gsd_load(reference_path("gsd/si0180e0.gse"), &arena, &error);
-    assert_non_null(gsd);
+    require(gsd != NULL);
     assert_null(gsd_find_module(gsd, "4DI DC24", &error));
-    assert_contains(error.text, "si0180e0.gse has no module \"4DI DC24\"; did you mean "
-                                "\"6ES7 131-4BD0");
+    assert_contains(error.text, "si0180e0.gse has no module \"4DI DC24\"; did you mean \"6ES7 131");
+    assert_contains(error.text, "\"6ES7 131-4BD01-0AA0  4DI DC24V\"");
     const struct gsd_module *power = gsd_find_module(gsd, "6ES7 138-4CA01-0AA0 PM-E DC24V", &error);
     const struct gsd_module *input = gsd_find_module(gsd, "6es7 131-4bd01-0aa0 4di dc24v", &error);
     struct gsd_pick picks[] = {{.module = power}, {.module = input}, {.module = input}};
