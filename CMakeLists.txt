@@ -39,11 +39,16 @@ target_compile_definitions(pbdp_layers PUBLIC _GNU_SOURCE PBDP_VERSION_TEXT="${P
 target_compile_options(pbdp_layers PRIVATE ${PBDP_STRICT_WARNINGS})
 target_link_libraries(pbdp_layers PUBLIC PkgConfig::PBDP_LIBRARY_DEPS Threads::Threads m)
 
+include(devices/embed.cmake)
+file(GLOB device_files CONFIGURE_DEPENDS devices/*.ini devices/*.gsd)
+pbdp_embed(pbdp_layers device_files ${device_files})
+
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS tools/*.c)
 add_executable(pbdp_program ${program_sources})
 set_target_properties(pbdp_program PROPERTIES OUTPUT_NAME pbdp)
 target_compile_options(pbdp_program PRIVATE ${PBDP_STRICT_WARNINGS})
 target_link_libraries(pbdp_program PRIVATE pbdp_layers PkgConfig::PBDP_PROGRAM_DEPS)
+pbdp_embed(pbdp_program program_files ${PROJECT_SOURCE_DIR}/tools/demo.ini)
 
 if(PBDP_TESTS)
   pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)

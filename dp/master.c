@@ -125,8 +125,11 @@ static void schedule_next_cycle(struct dp_master *master, fdl_time now)
 static void begin_cycle(struct dp_master *master, fdl_time now)
 {
     bool may_operate = master->config.auto_clear == 0 || dp_master_missing(master) == NULL;
-    if (master->mode == DP_STOP) {
+    if (master->mode == DP_STOP || master->new_grid) {
         master->next_start = now;
+        master->new_grid = false;
+    }
+    if (master->mode == DP_STOP) {
         enter_mode(master, DP_CLEAR, NULL, now);
     } else if (master->mode == DP_CLEAR && master->wanted_mode == DP_OPERATE && may_operate) {
         enter_mode(master, DP_OPERATE, NULL, now);
@@ -345,6 +348,13 @@ void dp_master_init(struct dp_master *master, const struct dp_master_config *con
 void dp_master_set_mode(struct dp_master *master, enum dp_mode mode)
 {
     master->wanted_mode = mode;
+}
+
+void dp_master_set_cycle(struct dp_master *master, fdl_time cycle)
+{
+    master->config.cycle = cycle;
+    master->next_start = 0;
+    master->new_grid = true;
 }
 
 void dp_master_lose_bus(struct dp_master *master, fdl_time now)

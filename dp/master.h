@@ -62,6 +62,7 @@ struct dp_master {
     bool second_telegram;
     struct dp_slave *polled; /* NULL while an acyclic telegram is under way */
     fdl_time next_start;
+    bool new_grid;
     fdl_time mode_since;
     bool cleared; /* a whole cycle has run in Clear */
     bool announce_now;
@@ -82,6 +83,9 @@ void dp_master_init(struct dp_master *master, const struct dp_master_config *con
  * exchange. Stop is reached through a cycle in Clear, and releases the slaves.
  */
 void dp_master_set_mode(struct dp_master *master, enum dp_mode mode);
+
+/* The next cycle starts at once, and the following ones keep time from there. */
+void dp_master_set_cycle(struct dp_master *master, fdl_time cycle);
 
 /* The port is gone, or the bus is no longer ours: all slaves count as lost. */
 void dp_master_lose_bus(struct dp_master *master, fdl_time now);

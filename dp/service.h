@@ -38,4 +38,11 @@ static inline struct fdl_request dp_request(uint8_t address, enum dp_sap sap, co
         address, function, (int)sap, DP_SAP_MASTER, data, length, sap == DP_SAP_SLAVE_DIAG};
 }
 
+static inline struct fdl_request dp_exchange_request(uint8_t address, const uint8_t *outputs,
+                                                     size_t length)
+{
+    return (struct fdl_request){address, FDL_SRD_HIGH, FDL_NO_SAP, FDL_NO_SAP,
+                                outputs, length,       false};
+}
+
 #endif

@@ -30,17 +30,14 @@ uint16_t dp_slave_ident(const struct dp_slave *slave)
 static struct fdl_request exchange_request(struct dp_slave *slave, enum dp_mode mode)
 {
     static const uint8_t zeros[DP_MAX_DATA];
-    slave->sent_outputs = mode == DP_OPERATE;
-    if (slave->sent_outputs) {
+    slave->sent_in_operate = mode == DP_OPERATE;
+    if (slave->sent_in_operate) {
         slave->sent_version = slave->outputs_version;
     }
-    bool none = !slave->sent_outputs && slave->config.fail_safe;
-    return (struct fdl_request){.destination = slave->config.address,
-                                .function = FDL_SRD_HIGH,
-                                .dsap = FDL_NO_SAP,
-                                .ssap = FDL_NO_SAP,
-                                .data = slave->sent_outputs ? slave->outputs : zeros,
-                                .length = none ? 0 : slave->config.outputs};
+    bytes_copy(slave->sent, slave->sent_in_operate ? slave->outputs : zeros, slave->config.outputs);
+    bool none = !slave->sent_in_operate && slave->config.fail_safe;
+    return dp_exchange_request(slave->config.address, slave->sent,
+                               none ? 0 : slave->config.outputs);
 }
 
 struct fdl_request dp_slave_request(struct dp_slave *slave, enum dp_mode mode)
@@ -232,7 +229,7 @@ static unsigned on_exchange(struct dp_slave *slave, const struct fdl_frame *repl
     slave->odd_replies = 0;
     slave->fault = DP_FAULT_NONE;
     slave->exchanges++;
-    if (!slave->sent_outputs || slave->confirmed_version == slave->sent_version) {
+    if (!slave->sent_in_operate || slave->confirmed_version == slave->sent_version) {
         return 0;
     }
     slave->confirmed_version = slave->sent_version;

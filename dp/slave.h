@@ -76,6 +76,7 @@ struct dp_slave {
     uint64_t outputs_version;
     uint64_t sent_version;
     uint64_t confirmed_version;
+    uint8_t sent[DP_MAX_DATA]; /* the outputs of the last exchange, zeros in Clear */
 
     uint8_t diag[DP_MAX_DIAG];
     size_t diag_length;
@@ -84,7 +85,7 @@ struct dp_slave {
     size_t actual_inputs; /* after DP_FAULT_INPUT_LENGTH */
 
     bool diag_wanted;
-    bool sent_outputs;
+    bool sent_in_operate;
     bool owned;
     unsigned odd_replies;
     unsigned ignored_starts;

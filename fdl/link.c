@@ -295,22 +295,34 @@ static size_t transmit(struct fdl_link *link, enum fdl_link_state state, fdl_tim
     return link->frame_size;
 }
 
+struct fdl_frame fdl_request_frame(const struct fdl_request *request, uint8_t source,
+                                   unsigned count_bits)
+{
+    return (struct fdl_frame){
+        .destination = request->destination,
+        .source = source,
+        .control = (uint8_t)(FDL_REQUEST | request->function | count_bits),
+        .dsap = request->dsap,
+        .ssap = request->ssap,
+        .data = request->data,
+        .length = request->length,
+    };
+}
+
 static size_t send_request(struct fdl_link *link, fdl_time now)
 {
     const struct fdl_request *request = &link->request;
     bool answered = request->function != FDL_SDN_LOW && request->function != FDL_SDN_HIGH;
-    unsigned control = FDL_REQUEST | request->function;
+    unsigned count_bits = 0;
     link->retries_left = 0;
     link->reply_overdue = false;
     if (answered && request->function != FDL_STATUS) {
         struct fdl_remote *remote = &link->remotes[request->destination];
         remote->fcb = !remote->alive || !remote->fcb;
-        control |= (remote->fcb ? FDL_FCB : 0U) | (remote->alive ? FDL_FCV : 0U);
+        count_bits = (remote->fcb ? FDL_FCB : 0U) | (remote->alive ? FDL_FCV : 0U);
         link->retries_left = remote->alive ? link->config.timing.retries : 0;
     }
-    struct fdl_frame frame = {FDL_SD2,          request->destination, link->config.address,
-                              (uint8_t)control, request->dsap,        request->ssap,
-                              request->data,    request->length};
+    struct fdl_frame frame = fdl_request_frame(request, link->config.address, count_bits);
     link->frame_size = fdl_frame_encode(&frame, link->frame);
     return transmit(link, answered ? FDL_LINK_AWAITING : FDL_LINK_IDLE, now);
 }

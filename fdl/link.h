@@ -115,6 +115,10 @@ void fdl_link_sent(struct fdl_link *link, fdl_time now);
 /* Waits for the line to settle before the next request, after a reply that made no sense. */
 void fdl_link_settle(struct fdl_link *link, fdl_time now);
 
+/* `count_bits` are FDL_FCB and FDL_FCV. */
+struct fdl_frame fdl_request_frame(const struct fdl_request *request, uint8_t source,
+                                   unsigned count_bits);
+
 /* The longest time that a request and its reply take when nothing goes wrong. */
 fdl_time fdl_exchange_time(const struct fdl_timing *timing, size_t request_unit, size_t reply_unit);
 

@@ -53,7 +53,7 @@ struct gsd_config {
     const struct gsd *gsd;
     const struct gsd_slot *slots;
     size_t slot_count;
-    const struct gsd_placed *params;
+    struct gsd_placed *params;
     size_t param_count;
     uint8_t user_prm[DP_MAX_USER_PRM];
     size_t user_prm_length;

@@ -361,10 +361,7 @@ void gsd_diag_text(const struct gsd_config *config, bool dpv1, struct dp_diag di
             put_identifiers(&out, &block);
         } else if (block.kind == DP_BLOCK_CHANNEL) {
             put_channel(&out, &block);
-        } else if (block.kind == DP_BLOCK_REVISION) {
-            begin_finding(&out);
-            put(&out, "revision %u", block.number);
-        } else {
+        } else if (block.kind != DP_BLOCK_REVISION) { /* a revision is no finding */
             begin_finding(&out);
             put(&out, "malformed block %s", hex_spaced(block.data, block.length).text);
         }

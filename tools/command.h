@@ -60,6 +60,10 @@ bool option_duration(const struct arguments *arguments, const char *name, int64_
 bool option_choice(const struct arguments *arguments, const char *name, const char *const *choices,
                    int *index, struct error *error);
 
+extern const struct command demo_command;
+extern const struct command run_command;
+extern const struct command encode_command;
 extern const struct command gsd_command;
+extern const struct command sim_command;
 
 #endif

@@ -7,7 +7,7 @@
 #include "tools/print.h"
 
 static const struct command *const commands[] = {
-    &gsd_command,
+    &demo_command, &run_command, &encode_command, &gsd_command, &sim_command,
 };
 
 static void print_overview(FILE *out)

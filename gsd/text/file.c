@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "gsd/text/name.h"
 #include "gsd/text/utf8.h"
 
 enum {
@@ -196,4 +197,14 @@ char *path_beside(struct arena *arena, const char *file, const char *path)
         }
     }
     return joined;
+}
+
+const struct source *source_built_in(const struct source *files, const char *name)
+{
+    for (; files->name != NULL; files++) {
+        if (name_equal(files->name + strlen(SOURCE_BUILT_IN), name)) {
+            return files;
+        }
+    }
+    return NULL;
 }

@@ -23,6 +23,12 @@ bool source_read(struct source *source, const char *path, size_t limit, struct a
  */
 char *source_decode(struct source source, struct error *error);
 
+/* How the name of a file that the build has put into the code begins. */
+#define SOURCE_BUILT_IN "built-in "
+
+/* Looks among such files, which end with a NULL name. NULL if it is not there. */
+const struct source *source_built_in(const struct source *files, const char *name);
+
 /* The path as seen from the folder of another file. */
 char *path_beside(struct arena *arena, const char *file, const char *path);
 

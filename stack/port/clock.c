@@ -20,3 +20,15 @@ int clock_poll(struct pollfd *fds, size_t count, fdl_time deadline)
     int ready = ppoll(fds, count, deadline == FDL_NEVER ? NULL : &timeout, NULL);
     return ready < 0 && errno == EINTR ? 0 : ready;
 }
+
+fdl_time clock_after_ms(int timeout_ms)
+{
+    return timeout_ms < 0 ? FDL_NEVER : clock_now() + timeout_ms * FDL_MS;
+}
+
+fdl_time clock_to_calendar(fdl_time time)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return now.tv_sec * FDL_SECOND + now.tv_nsec - (clock_now() - time);
+}

@@ -9,6 +9,10 @@
 
 fdl_time clock_now(void);
 struct timespec clock_timespec(fdl_time time);
+/* FDL_NEVER for a negative time-out. */
+fdl_time clock_after_ms(int timeout_ms);
+/* A time of this clock, as nanoseconds since 1970. */
+fdl_time clock_to_calendar(fdl_time time);
 
 /* ppoll with a deadline, which may be FDL_NEVER. A signal counts as a time-out. */
 int clock_poll(struct pollfd *fds, size_t count, fdl_time deadline);

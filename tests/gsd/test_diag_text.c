@@ -35,7 +35,7 @@ static void identifiers_are_traced_to_their_slots(void **state)
     assert_string_equal(words(config, false, "82 C0 11"), "slot 2 (AI), channel 0: Hot");
     assert_string_equal(words(NULL, false, "82 40 06 80 40 1F C5 09 01"),
                         "identifier 2, input channel 0: wire break; identifier 0, input channel 0: "
-                        "error 31; revision 5; malformed block 09 01");
+                        "error 31; malformed block 09 01");
 }
 
 static void device_bits_and_areas_get_the_files_words(void **state)

@@ -1,0 +1,18 @@
+# Builds files into a target as `const struct source NAME[]`, which ends with a NULL name.
+function(pbdp_embed target name)
+  set(arrays "")
+  set(rows "")
+  foreach(path ${ARGN})
+    get_filename_component(file ${path} NAME)
+    string(MAKE_C_IDENTIFIER ${file} array)
+    file(READ ${path} hex HEX)
+    string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+    string(APPEND arrays "static const uint8_t ${array}[] = {${bytes}};\n")
+    string(APPEND rows "{\"built-in ${file}\", ${array}, sizeof ${array}},\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  endforeach()
+  set(output ${PROJECT_BINARY_DIR}/generated/${name}.c)
+  file(CONFIGURE OUTPUT ${output} @ONLY CONTENT
+       "#include \"gsd/text/file.h\"\n@arrays@const struct source @name@[] = {\n@rows@{0}};\n")
+  target_sources(${target} PRIVATE ${output})
+endfunction()

@@ -1,0 +1,309 @@
+#include "devices/profile.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "devices/profile_data.h"
+#include "devices/profile_file.h"
+#include "fdl/bytes.h"
+#include "gsd/text/name.h"
+#include "gsd/text/setting.h"
+
+int profile_find_channel(const struct profile *profile, const char *name, struct error *error)
+{
+    const char *names[MAX_CHANNELS + 1] = {0};
+    for (size_t i = 0; i < profile->channel_count; i++) {
+        names[i] = profile->channels[i].name;
+    }
+    return name_choose(name, names, "channel", error);
+}
+
+int profile_find_datum(const struct profile *profile, const char *name, bool output,
+                       struct error *error)
+{
+    struct nearest nearest = {.wanted = name};
+    for (size_t i = 0; i < profile->datum_count; i++) {
+        if (profile->data[i].output == output && name_equal(profile->data[i].name, name)) {
+            return (int)i;
+        }
+    }
+    for (size_t i = 0; i < profile->datum_count; i++) {
+        if (profile->data[i].output == output) {
+            nearest_offer(&nearest, profile->data[i].name);
+        }
+    }
+    error_set(error, NOWHERE, "%s has no %s \"%s\"", profile->name, output ? "output" : "input",
+              name);
+    nearest_hint(&nearest, error);
+    return -1;
+}
+
+/* ROLE, CHANNEL.ROLE, or CHANNEL.ROLE with a limit switch's number behind it. */
+static bool read_role(const struct profile *profile, const char *text, struct role *role,
+                      struct error *error)
+{
+    static const char *const names[] = {ROLE_NAMES, NULL};
+    char copy[128];
+    snprintf(copy, sizeof copy, "%s", text);
+    char *dot = strchr(copy, '.');
+    char *name = dot != NULL ? dot + 1 : copy;
+    char *number = name + strcspn(name, "1234");
+    if (*number != '\0' && number[1] == '\0') {
+        role->limit = *number - '1';
+        *number = '\0';
+    }
+    int kind = name_choose(name, names, "role", error);
+    if (kind < 0) {
+        return false;
+    }
+    role->kind = (enum role_kind)kind;
+    if (dot == NULL) {
+        return kind < ROLE_GROSS || FAIL(error, "%s needs a channel, as in torque.%s", text, text);
+    }
+    *dot = '\0';
+    return (role->channel = profile_find_channel(profile, copy, error)) >= 0;
+}
+
+bool profile_read_meaning(const struct profile *profile, const struct section *attributes,
+                          struct conversion *conversion, struct role *role, struct error *error)
+{
+    const struct setting *channel = section_find(attributes, "channel");
+    if (channel != NULL &&
+        (conversion->channel = profile_find_channel(profile, channel->value, error)) < 0) {
+        return FAIL_SETTING(error, channel);
+    }
+    const struct setting *sim = section_find(attributes, "sim");
+    if (sim != NULL && !read_role(profile, sim->value, role, error)) {
+        return FAIL_SETTING(error, sim);
+    }
+    bool coded = false;
+    if (!section_yes_no(attributes, "codes", &coded, error)) {
+        return false;
+    }
+    conversion->codes = profile->codes;
+    conversion->code_count = coded ? profile->code_count : 0;
+    return conversion_read(attributes, conversion, error);
+}
+
+static bool check_section_kinds(const struct sections *sections, struct error *error)
+{
+    static const char *const kinds[] = {"bits",   "profile", "formats",    "channels", "codes",
+                                        "inputs", "outputs", "simulation", NULL};
+    enum {
+        NAMED_KINDS = 1
+    };
+    for (size_t i = 0; i < sections->count; i++) {
+        const struct section *section = &sections->items[i];
+        int kind = name_choose(section->kind, kinds, "section", error);
+        if (kind < 0) {
+            return FAIL_WITHIN(error, section->place, "%s", "");
+        }
+        if ((kind < NAMED_KINDS) != (section->name[0] != '\0')) {
+            return FAIL_AT(error, section->place, "[%s] %s", section->kind,
+                           kind < NAMED_KINDS ? "needs a name" : "takes no name");
+        }
+    }
+    return true;
+}
+
+static bool read_gsd(struct profile *profile, const struct setting *setting, struct arena *arena,
+                     struct error *error)
+{
+    const char *path = path_beside(arena, setting->place.file, setting->value);
+    if (path == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    const struct source *built_in = source_built_in(device_files, setting->value);
+    bool from_built_in =
+        strncmp(setting->place.file, SOURCE_BUILT_IN, strlen(SOURCE_BUILT_IN)) == 0;
+    profile->gsd = built_in != NULL && (from_built_in || access(path, F_OK) != 0)
+                       ? gsd_parse(*built_in, arena, error)
+                       : gsd_load(path, arena, error);
+    return profile->gsd != NULL || FAIL_SETTING(error, setting);
+}
+
+static struct setting setting_or_empty(const struct section *section, const char *key)
+{
+    const struct setting *setting = section_find(section, key);
+    return setting != NULL ? *setting : (struct setting){key, "", section->place};
+}
+
+static bool read_head(struct profile *profile, const struct section *head, struct arena *arena,
+                      struct error *error)
+{
+    static const char *const keys[] = {"version", "name",   "title",  "base",    "gsd",
+                                       "ident",   "layout", "inputs", "outputs", NULL};
+    static const char *const layouts[] = {"modules", "selection", NULL};
+    static const char *const idents[] = {"gsd", "learn", "placeholder", NULL};
+    int layout = LAYOUT_MODULES;
+    int ident = IDENT_FROM_GSD;
+    if (!section_check_keys(head, keys, error) ||
+        !section_choice(head, "layout", layouts, &layout, error) ||
+        !section_choice(head, "ident", idents, &ident, error)) {
+        return false;
+    }
+    profile->name = section_text(head, "name", "");
+    profile->title = section_text(head, "title", profile->name);
+    profile->layout = (enum profile_layout)layout;
+    profile->ident = (enum profile_ident)ident;
+    profile->default_inputs = setting_or_empty(head, "inputs");
+    profile->default_outputs = setting_or_empty(head, "outputs");
+    const struct setting *gsd = section_find(head, "gsd");
+    return gsd == NULL || read_gsd(profile, gsd, arena, error);
+}
+
+static bool read_formats(struct profile *profile, const struct section *section,
+                         struct arena *arena, struct error *error)
+{
+    static const char *const keys[] = {"type", "param", "value", NULL};
+    static const char *const types[] = {FIELD_TYPE_NAMES, NULL};
+    profile->formats = arena_alloc(arena, section->count, sizeof *profile->formats);
+    if (profile->formats == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    for (; profile->format_count < section->count; profile->format_count++) {
+        const struct setting *setting = &section->settings[profile->format_count];
+        struct section attributes;
+        int type = 0;
+        int64_t value = 0;
+        if (!setting_attributes(setting, keys, arena, &attributes, error) ||
+            !section_require(&attributes, "type", error) ||
+            !section_choice(&attributes, "type", types, &type, error) ||
+            !section_integer(&attributes, "value", INT32_MIN, UINT32_MAX, &value, error)) {
+            return false;
+        }
+        profile->formats[profile->format_count] = (struct profile_format){
+            setting->key, (enum field_type)type, section_text(&attributes, "param", NULL), value};
+    }
+    return true;
+}
+
+static bool read_codes(struct profile *profile, const struct section *section, struct arena *arena,
+                       struct error *error)
+{
+    profile->codes = arena_alloc(arena, section->count, sizeof *profile->codes);
+    if (profile->codes == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    for (; profile->code_count < section->count; profile->code_count++) {
+        const struct setting *setting = &section->settings[profile->code_count];
+        int64_t raw = 0;
+        if (!parse_integer(setting->key, 0, UINT32_MAX, &raw, error)) {
+            return FAIL_WITHIN(error, setting->place, "code");
+        }
+        profile->codes[profile->code_count] = (struct code){(uint32_t)raw, setting->value};
+    }
+    return true;
+}
+
+static bool read_channels(struct profile *profile, const struct section *section,
+                          struct arena *arena, struct error *error)
+{
+    static const char *const keys[] = {"title", NULL};
+    if (section->count > MAX_CHANNELS) {
+        return FAIL_AT(error, section->place, "more than the limit of %d channels", MAX_CHANNELS);
+    }
+    for (; profile->channel_count < section->count; profile->channel_count++) {
+        const struct setting *setting = &section->settings[profile->channel_count];
+        struct section attributes;
+        if (!check_plain_name(setting->key, setting->place, error) ||
+            !setting_attributes(setting, keys, arena, &attributes, error)) {
+            return false;
+        }
+        profile->channels[profile->channel_count] = (struct profile_channel){
+            .name = setting->key,
+            .wave = {.amplitude = 1, .period = FDL_SECOND, .factors = {NO_CHANNEL, NO_CHANNEL}},
+        };
+    }
+    return true;
+}
+
+static bool read_wave(struct profile *profile, const struct setting *setting, struct arena *arena,
+                      struct error *error)
+{
+    static const char *const keys[] = {"type",  "mean",     "amplitude", "period", "range",
+                                       "shunt", "decimals", "of",        "times",  NULL};
+    static const char *const shapes[] = {"sine", "ramp", NULL};
+    int channel = profile_find_channel(profile, setting->key, error);
+    if (channel < 0) {
+        return FAIL_WITHIN(error, setting->place, "%s", "");
+    }
+    struct profile_wave *wave = &profile->channels[channel].wave;
+    struct section attributes;
+    int shape = 0;
+    int64_t decimals = 0;
+    if (!setting_attributes(setting, keys, arena, &attributes, error) ||
+        !section_choice(&attributes, "type", shapes, &shape, error) ||
+        !section_real(&attributes, "mean", &wave->mean, error) ||
+        !section_real(&attributes, "amplitude", &wave->amplitude, error) ||
+        !section_duration(&attributes, "period", FDL_MS, 86400 * FDL_SECOND, &wave->period,
+                          error) ||
+        !section_real(&attributes, "range", &wave->range, error) ||
+        !section_real(&attributes, "shunt", &wave->shunt, error) ||
+        !section_integer(&attributes, "decimals", 0, MAX_DECIMALS, &decimals, error)) {
+        return false;
+    }
+    wave->ramp = shape == 1;
+    wave->decimals = (int)decimals;
+    for (size_t i = 0; i < COUNT_OF(wave->factors); i++) {
+        const struct setting *factor = section_find(&attributes, i == 0 ? "of" : "times");
+        if (factor != NULL &&
+            (wave->factors[i] = profile_find_channel(profile, factor->value, error)) < 0) {
+            return FAIL_SETTING(error, factor);
+        }
+    }
+    return true;
+}
+
+static bool read_simulation(struct profile *profile, const struct section *section,
+                            struct arena *arena, struct error *error)
+{
+    for (size_t i = 0; i < section->count; i++) {
+        if (!name_equal(section->settings[i].key, "diagnosis") &&
+            !read_wave(profile, &section->settings[i], arena, error)) {
+            return false;
+        }
+    }
+    return section_hex(section, "diagnosis", profile->simulated_diag,
+                       sizeof profile->simulated_diag, &profile->simulated_diag_length, error);
+}
+
+const struct profile *profile_parse(struct source source, struct arena *arena, struct error *error)
+{
+    static const struct {
+        const char *kind;
+        bool (*read)(struct profile *profile, const struct section *section, struct arena *arena,
+                     struct error *error);
+    } readers[] = {{"profile", read_head},
+                   {"formats", read_formats},
+                   {"codes", read_codes},
+                   {"channels", read_channels},
+                   {"simulation", read_simulation}};
+    struct sections sections;
+    struct profile *profile = arena_alloc(arena, 1, sizeof *profile);
+    if (profile == NULL) {
+        error_set(error, NOWHERE, "out of memory");
+        return NULL;
+    }
+    if (!profile_file_read(source, arena, &sections, error) ||
+        !check_section_kinds(&sections, error)) {
+        return NULL;
+    }
+    for (size_t i = 0; i < COUNT_OF(readers); i++) {
+        const struct section *section = sections_find(&sections, readers[i].kind, "");
+        if (section != NULL && !readers[i].read(profile, section, arena, error)) {
+            return NULL;
+        }
+    }
+    return profile_read_data(profile, &sections, arena, error) ? profile : NULL;
+}
+
+const struct profile *profile_load(const char *name, const char *beside, struct arena *arena,
+                                   struct error *error)
+{
+    struct source source;
+    return profile_file_find(name, beside, arena, &source, error)
+               ? profile_parse(source, arena, error)
+               : NULL;
+}

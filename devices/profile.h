@@ -1,0 +1,112 @@
+/* What a device's bytes mean, as read from a profile. docs/profiles.md describes the file. */
+#ifndef DEVICES_PROFILE_H
+#define DEVICES_PROFILE_H
+
+#include "devices/signal.h"
+
+enum {
+    PROFILE_VERSION = 1,
+    PROFILE_MAX_DATA = 64
+};
+
+/* Lists of names end with NULL. */
+struct profile_bit {
+    const char *name;
+    const char *alias;
+    const char *title;
+    struct place place;
+    struct field field;
+    double bias;
+    bool edge;
+    const char **enablers; /* names that the GSD may have for its enabling parameter */
+    const char **spoils;   /* inputs that are invalid while it is set */
+    const char **vouches;  /* inputs that are invalid while it is clear */
+    int diag_bit;
+    struct role role;
+};
+
+/* One selectable input or output. */
+struct profile_datum {
+    const char *name;
+    const char *title;
+    struct place place;
+    bool output;
+    bool required;
+    bool follows_format;
+    struct conversion conversion;
+    unsigned select_bit;
+    const char **modules; /* names that the GSD may have for its module */
+    struct profile_bit *bits;
+    size_t bit_count;
+    struct role role;
+};
+
+struct profile_format {
+    const char *name;
+    enum field_type type;
+    const char *param;
+    int64_t value;
+};
+
+/* How the simulator moves a channel. */
+struct profile_wave {
+    double mean;
+    double amplitude;
+    fdl_time period;
+    bool ramp;
+    int factors[2]; /* channels whose product this one is, times the mean; or NO_CHANNEL */
+    double range;
+    double shunt;
+    int decimals;
+};
+
+struct profile_channel {
+    const char *name;
+    struct profile_wave wave;
+};
+
+enum profile_layout {
+    LAYOUT_MODULES,
+    LAYOUT_SELECTION
+};
+enum profile_ident {
+    IDENT_FROM_GSD,
+    IDENT_LEARN,
+    IDENT_PLACEHOLDER
+};
+
+struct profile {
+    const char *name;
+    const char *title;
+    const struct gsd *gsd;
+    enum profile_layout layout;
+    enum profile_ident ident;
+    struct setting default_inputs;
+    struct setting default_outputs;
+    struct profile_format *formats;
+    size_t format_count;
+    struct profile_channel channels[MAX_CHANNELS];
+    size_t channel_count;
+    struct code *codes;
+    size_t code_count;
+    struct profile_datum data[PROFILE_MAX_DATA];
+    size_t datum_count;
+    uint8_t simulated_diag[DP_MAX_DATA - 6];
+    size_t simulated_diag_length;
+};
+
+/* A built-in profile's name, or a path as seen from the file `beside`. NULL is a failure. */
+const struct profile *profile_load(const char *name, const char *beside, struct arena *arena,
+                                   struct error *error);
+const struct profile *profile_parse(struct source source, struct arena *arena, struct error *error);
+
+/* An index, or -1 with a message that has no place. */
+int profile_find_channel(const struct profile *profile, const char *name, struct error *error);
+int profile_find_datum(const struct profile *profile, const char *name, bool output,
+                       struct error *error);
+
+/* Reads the attributes that signals and objects share: scale, add, unit, channel, codes, sim. */
+bool profile_read_meaning(const struct profile *profile, const struct section *attributes,
+                          struct conversion *conversion, struct role *role, struct error *error);
+
+#endif

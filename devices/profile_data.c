@@ -1,0 +1,178 @@
+#include "devices/profile_data.h"
+
+#include "gsd/text/name.h"
+#include "gsd/text/setting.h"
+
+enum {
+    MAX_BITS = 32,
+    TYPE_FOLLOWS_FORMAT = FIELD_FLOAT + 1
+};
+
+static bool check_new_name(const struct profile *profile, const struct setting *setting,
+                           struct error *error)
+{
+    for (size_t i = 0; i < profile->datum_count; i++) {
+        const struct profile_datum *datum = &profile->data[i];
+        bool taken = name_equal(datum->name, setting->key);
+        for (size_t j = 0; datum->output && j < datum->bit_count; j++) {
+            taken |= name_equal(datum->bits[j].name, setting->key);
+        }
+        if (taken) {
+            return FAIL_AT(error, setting->place, "the name %s is already taken", setting->key);
+        }
+    }
+    return true;
+}
+
+static bool check_selection(const struct profile *profile, const struct profile_datum *datum,
+                            struct error *error)
+{
+    for (const struct profile_datum *other = profile->data; other < datum; other++) {
+        if (other->output == datum->output && other->select_bit >= datum->select_bit) {
+            return FAIL_AT(error, datum->place, "select: list the data in the order of their bits");
+        }
+    }
+    return true;
+}
+
+static bool read_datum(struct profile *profile, const struct setting *setting, bool output,
+                       struct arena *arena, struct error *error)
+{
+    static const char *const keys[] = {"type",  "title",  "channel", "scale",    "add", "unit",
+                                       "codes", "select", "module",  "required", "sim", NULL};
+    static const char *const types[] = {FIELD_TYPE_NAMES, "format", NULL};
+    if (profile->datum_count == PROFILE_MAX_DATA) {
+        return FAIL_AT(error, setting->place, "more than the limit of %d inputs and outputs",
+                       PROFILE_MAX_DATA);
+    }
+    struct profile_datum *datum = &profile->data[profile->datum_count];
+    *datum = (struct profile_datum){.name = setting->key,
+                                    .place = setting->place,
+                                    .output = output,
+                                    .conversion = PLAIN_CONVERSION};
+    bool selection = profile->layout == LAYOUT_SELECTION;
+    struct section attributes;
+    int type = 0;
+    int64_t select_bit = 0;
+    if (!check_plain_name(setting->key, setting->place, error) ||
+        !check_new_name(profile, setting, error) ||
+        !setting_attributes(setting, keys, arena, &attributes, error) ||
+        !section_require(&attributes, "type", error) ||
+        !section_require(&attributes, selection ? "select" : "module", error) ||
+        !section_choice(&attributes, "type", types, &type, error) ||
+        !section_integer(&attributes, "select", 0, 7, &select_bit, error) ||
+        !section_yes_no(&attributes, "required", &datum->required, error) ||
+        !profile_read_meaning(profile, &attributes, &datum->conversion, &datum->role, error)) {
+        return false;
+    }
+    datum->follows_format = type == TYPE_FOLLOWS_FORMAT;
+    if (datum->follows_format && profile->format_count == 0) {
+        return FAIL_AT(error, setting->place, "the type `format` needs a [formats] section");
+    }
+    datum->conversion.field.type = datum->follows_format ? FIELD_FLOAT : (enum field_type)type;
+    datum->select_bit = (unsigned)select_bit;
+    datum->title = section_text(&attributes, "title", setting->key);
+    datum->modules = text_split(arena, section_text(&attributes, "module", ""), "|");
+    profile->datum_count++;
+    return (datum->modules != NULL || FAIL_MEMORY(error)) &&
+           (!selection || check_selection(profile, datum, error));
+}
+
+static bool read_input_list(const struct profile *profile, const struct section *attributes,
+                            const char *key, struct arena *arena, const char ***names,
+                            struct error *error)
+{
+    *names = text_split(arena, section_text(attributes, key, ""), ", ");
+    if (*names == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    for (const char **name = *names; *name != NULL; name++) {
+        if (profile_find_datum(profile, *name, false, error) < 0) {
+            return FAIL_WITHIN(error, attributes->place, "%s", key);
+        }
+    }
+    return true;
+}
+
+static bool read_bit(struct profile *profile, struct profile_datum *word,
+                     const struct setting *setting, struct arena *arena, struct error *error)
+{
+    static const char *const status_keys[] = {"bit",     "title", "add", "spoils",
+                                              "vouches", "diag",  "sim", NULL};
+    static const char *const control_keys[] = {"bit",  "title",  "add", "alias",
+                                               "edge", "enable", "sim", NULL};
+    struct profile_bit *bit = &word->bits[word->bit_count];
+    *bit = (struct profile_bit){
+        .name = setting->key, .place = setting->place, .field = word->conversion.field};
+    struct conversion conversion = PLAIN_CONVERSION;
+    struct section attributes;
+    int64_t diag_bit = -1;
+    if (!check_plain_name(setting->key, setting->place, error) ||
+        (word->output && !check_new_name(profile, setting, error)) ||
+        !setting_attributes(setting, word->output ? control_keys : status_keys, arena, &attributes,
+                            error) ||
+        !section_require(&attributes, "bit", error) ||
+        !field_read_bits(&attributes, 8 * (unsigned)field_width(bit->field.type), &bit->field,
+                         error) ||
+        !section_yes_no(&attributes, "edge", &bit->edge, error) ||
+        !section_integer(&attributes, "diag", 0, 31, &diag_bit, error) ||
+        !read_input_list(profile, &attributes, "spoils", arena, &bit->spoils, error) ||
+        !read_input_list(profile, &attributes, "vouches", arena, &bit->vouches, error) ||
+        !profile_read_meaning(profile, &attributes, &conversion, &bit->role, error)) {
+        return false;
+    }
+    if (bit->edge && (bit->field.bit_count != 1 || conversion.bias != 0)) {
+        return FAIL_AT(error, setting->place, "edge: only a single plain bit has an edge");
+    }
+    bit->bias = conversion.bias;
+    bit->diag_bit = (int)diag_bit;
+    bit->title = section_text(&attributes, "title", setting->key);
+    bit->alias = section_text(&attributes, "alias", NULL);
+    bit->enablers = text_split(arena, section_text(&attributes, "enable", ""), "|");
+    word->bit_count++;
+    return bit->enablers != NULL || FAIL_MEMORY(error);
+}
+
+static bool read_bits(struct profile *profile, const struct section *section, struct arena *arena,
+                      struct error *error)
+{
+    int index = profile_find_datum(profile, section->name, true, error);
+    if (index < 0 && (index = profile_find_datum(profile, section->name, false, error)) < 0) {
+        return FAIL_WITHIN(error, section->place, "%s", "");
+    }
+    if (section->count > MAX_BITS) {
+        return FAIL_AT(error, section->place, "more than the limit of %d names in a word",
+                       MAX_BITS);
+    }
+    struct profile_datum *word = &profile->data[index];
+    word->bits = arena_alloc(arena, section->count, sizeof *word->bits);
+    if (word->bits == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    for (size_t i = 0; i < section->count; i++) {
+        if (!read_bit(profile, word, &section->settings[i], arena, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool profile_read_data(struct profile *profile, const struct sections *sections,
+                       struct arena *arena, struct error *error)
+{
+    for (int output = 0; output <= 1; output++) {
+        const struct section *section = sections_find(sections, output ? "outputs" : "inputs", "");
+        for (size_t i = 0; section != NULL && i < section->count; i++) {
+            if (!read_datum(profile, &section->settings[i], output, arena, error)) {
+                return false;
+            }
+        }
+    }
+    for (size_t i = 0; i < sections->count; i++) {
+        if (name_equal(sections->items[i].kind, "bits") &&
+            !read_bits(profile, &sections->items[i], arena, error)) {
+            return false;
+        }
+    }
+    return true;
+}

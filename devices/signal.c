@@ -1,0 +1,86 @@
+#include "devices/signal.h"
+
+#include <string.h>
+
+static bool holds(const struct condition *condition, struct image image)
+{
+    bool set = condition->diag_bit >= 0 ? (image.diag_bits >> condition->diag_bit & 1) != 0
+                                        : field_get(condition->field, image.inputs) != 0;
+    return set == condition->must_be_set;
+}
+
+struct reading signal_read(const struct signal *signal, struct image image)
+{
+    const struct conversion *conversion = &signal->conversion;
+    const uint8_t *bytes = signal->output ? image.outputs : image.inputs;
+    uint32_t raw = bytes != NULL ? field_get(conversion->field, bytes) : 0;
+    struct reading reading = conversion_reading(conversion, image.scales, raw);
+    if (bytes == NULL) {
+        return reading_spoilt(reading, "no data");
+    }
+    for (size_t i = 0; i < signal->condition_count && reading.problem == NULL; i++) {
+        if (!holds(&signal->conditions[i], image)) {
+            reading = reading_spoilt(reading, signal->conditions[i].problem);
+        }
+    }
+    return reading;
+}
+
+static bool check_settable(const struct signal *signal, struct error *error)
+{
+    if (!signal->output) {
+        return FAIL(error, "it is an input, and cannot be set");
+    }
+    if (signal->kind == SIGNAL_WORD) {
+        return FAIL(error, "set the bits of this word by their names, such as %s", signal[1].name);
+    }
+    return signal->unavailable == NULL || FAIL(error, "%s", signal->unavailable);
+}
+
+bool signal_encode(const struct signal *signal, const struct scale *scales, double number,
+                   struct signal_value *value, struct error *error)
+{
+    if (!check_settable(signal, error)) {
+        return false;
+    }
+    if (signal->kind == SIGNAL_BYTES) {
+        return FAIL(error, "it takes %zu bytes as hex, not a number", signal->length);
+    }
+    return conversion_raw(&signal->conversion, scales, number, &value->raw, error);
+}
+
+bool signal_parse(const struct signal *signal, const struct scale *scales, const char *text,
+                  struct signal_value *value, struct error *error)
+{
+    if (!check_settable(signal, error)) {
+        return false;
+    }
+    if (signal->kind == SIGNAL_BYTES) {
+        size_t length = 0;
+        return parse_hex(text, value->bytes, sizeof value->bytes, &length, error) &&
+               (length == signal->length ||
+                FAIL(error, "it takes %zu bytes as hex, not %zu", signal->length, length));
+    }
+    bool on = false;
+    if (signal->conversion.field.bit_count == 1 && parse_yes_no(text, &on, error)) {
+        return signal_encode(signal, scales, on, value, error);
+    }
+    double number = 0;
+    return conversion_parse(&signal->conversion, scales, text, &number, error) &&
+           signal_encode(signal, scales, number, value, error);
+}
+
+void signal_put(const struct signal *signal, const struct signal_value *value, uint8_t *outputs)
+{
+    if (signal->kind == SIGNAL_BYTES) {
+        memcpy(outputs, value->bytes, signal->length);
+    } else {
+        field_put(signal->conversion.field, outputs, value->raw);
+    }
+}
+
+bool signal_is_logged(const struct signal *signal)
+{
+    return signal->kind != SIGNAL_FLAG && signal->kind != SIGNAL_EDGE &&
+           signal->unavailable == NULL && !(signal->kind == SIGNAL_WORD && signal->output);
+}

@@ -1,0 +1,71 @@
+/* A named part of a station's cyclic data. */
+#ifndef DEVICES_SIGNAL_H
+#define DEVICES_SIGNAL_H
+
+#include "devices/role.h"
+#include "devices/scale.h"
+#include "dp/cfg.h"
+#include "gsd/config.h"
+
+enum signal_kind {
+    SIGNAL_NUMBER,
+    SIGNAL_BYTES, /* all data in one direction, as hex */
+    SIGNAL_WORD,  /* a status or control word, whose bits are the signals that follow it */
+    SIGNAL_FLAG,  /* of a status word */
+    SIGNAL_LEVEL, /* of a control word; holds its value */
+    SIGNAL_EDGE,  /* of a control word; acts once when raised */
+};
+
+/* A status bit on which a value's validity depends. */
+struct condition {
+    struct field field;
+    bool must_be_set;
+    int diag_bit; /* not negative if the bit is in the device's diagnosis instead */
+    const char *problem;
+};
+
+struct signal {
+    const char *name;
+    const char *alias;
+    const char *title;
+    enum signal_kind kind;
+    bool output;
+    struct conversion conversion;
+    size_t length;     /* of SIGNAL_BYTES */
+    size_t flag_count; /* of SIGNAL_WORD */
+    struct condition *conditions;
+    size_t condition_count;
+    const char *unavailable; /* why this control cannot be used, or NULL */
+    const struct gsd_placed *enabler;
+    int64_t enabling_value;
+    struct role role;
+};
+
+/* A station's data of one cycle. Inputs or outputs are NULL if there are no fresh ones. */
+struct image {
+    const uint8_t *inputs;
+    const uint8_t *outputs;
+    uint32_t diag_bits;
+    const struct scale *scales;
+};
+
+/* A value for an output, checked and in its raw form. */
+struct signal_value {
+    uint32_t raw;
+    uint8_t bytes[DP_MAX_DATA];
+};
+
+/* For SIGNAL_BYTES the reading says only whether the bytes are fresh. */
+struct reading signal_read(const struct signal *signal, struct image image);
+
+bool signal_encode(const struct signal *signal, const struct scale *scales, double number,
+                   struct signal_value *value, struct error *error);
+/* Takes a number with an optional unit, on or off for a bit, or hex for SIGNAL_BYTES. */
+bool signal_parse(const struct signal *signal, const struct scale *scales, const char *text,
+                  struct signal_value *value, struct error *error);
+void signal_put(const struct signal *signal, const struct signal_value *value, uint8_t *outputs);
+
+/* Whether it gets a column in a log. Flags are in their word, and edges have no value. */
+bool signal_is_logged(const struct signal *signal);
+
+#endif

@@ -1,0 +1,96 @@
+#include <string.h>
+
+#include "stack/api/status.h"
+#include "stack/commands.h"
+#include "stack/port/clock.h"
+
+static pbdp_status open_bench(pbdp_bus **bus, struct bench *bench, struct error *error)
+{
+    if (bench == NULL) {
+        return api_result(PBDP_BAD_FILE, error);
+    }
+    *bus = bus_create(bench, error);
+    return api_result(*bus != NULL ? PBDP_OK : PBDP_NO_MEMORY, error);
+}
+
+pbdp_status pbdp_open(pbdp_bus **bus, const char *bench_path, const char *port)
+{
+    if (bus == NULL || (*bus = NULL, bench_path == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct error error;
+    return open_bench(bus, bench_load(bench_path, &(struct bench_options){.port = port}, &error),
+                      &error);
+}
+
+pbdp_status pbdp_open_text(pbdp_bus **bus, const char *bench_text, const char *port)
+{
+    if (bus == NULL || (*bus = NULL, bench_text == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct error error;
+    struct source source = {"bench text", (const uint8_t *)bench_text, strlen(bench_text)};
+    return open_bench(bus, bench_parse(source, &(struct bench_options){.port = port}, &error),
+                      &error);
+}
+
+static bool is_mode(pbdp_mode mode)
+{
+    return mode == PBDP_STOP || mode == PBDP_CLEAR || mode == PBDP_OPERATE;
+}
+
+pbdp_status pbdp_start(pbdp_bus *bus, pbdp_mode mode)
+{
+    if (bus == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    if (!is_mode(mode)) {
+        return api_fail(PBDP_BAD_CALL, "%d is no mode", (int)mode);
+    }
+    if (atomic_exchange(&bus->claimed, true)) {
+        return api_fail(PBDP_BAD_CALL, "the bus has been started before");
+    }
+    struct error error;
+    if (!bus_start(bus, (struct engine_plan){.mode = (enum dp_mode)mode}, &error)) {
+        atomic_store(&bus->claimed, false);
+        return api_result(PBDP_PORT_FAILED, &error);
+    }
+    return api_result(bus_wait_running(bus, &error), &error);
+}
+
+void pbdp_close(pbdp_bus *bus)
+{
+    bus_free(bus);
+}
+
+pbdp_status pbdp_set_mode(pbdp_bus *bus, pbdp_mode mode)
+{
+    if (bus == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    if (!is_mode(mode)) {
+        return api_fail(PBDP_BAD_CALL, "%d is no mode", (int)mode);
+    }
+    struct error error;
+    return api_result(bus_set_mode(bus, (enum dp_mode)mode, true, &error), &error);
+}
+
+pbdp_status pbdp_get_mode(pbdp_bus *bus, pbdp_mode *mode)
+{
+    if (bus == NULL || mode == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    bus_lock(bus);
+    *mode = bus->engine->phase == ENGINE_ENDED ? PBDP_STOP : (pbdp_mode)bus->engine->master.mode;
+    bus_unlock(bus);
+    return PBDP_OK;
+}
+
+pbdp_status pbdp_wait_cycle(pbdp_bus *bus, int timeout_ms)
+{
+    if (bus == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    struct error error;
+    return api_result(bus_wait_cycle(bus, clock_after_ms(timeout_ms), &error), &error);
+}

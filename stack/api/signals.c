@@ -1,0 +1,88 @@
+#include <math.h>
+#include <stdlib.h>
+
+#include "stack/api/status.h"
+#include "stack/bench/names.h"
+#include "stack/commands.h"
+
+static pbdp_status read_number(const pbdp_bus *bus, const struct sample *sample, const char *name,
+                               double *value)
+{
+    struct signal_ref ref;
+    struct error error;
+    if (!bench_find_signal(bus->bench, name, &ref, &error)) {
+        return api_result(PBDP_BAD_CALL, &error);
+    }
+    if (ref.signal->kind == SIGNAL_BYTES) {
+        return api_fail(PBDP_BAD_CALL, "%s is bytes, not a number", name);
+    }
+    struct reading reading =
+        signal_read(ref.signal, sample_image(&bus->engine->samples, sample, ref.station));
+    *value = reading.value;
+    return reading.problem == NULL
+               ? PBDP_OK
+               : api_fail(PBDP_NOT_VALID, "%s has no valid value: %s (the station's state is %s)",
+                          name, reading.problem, sample->stations[ref.station].state);
+}
+
+pbdp_status pbdp_get(pbdp_bus *bus, const char *signal, double *value)
+{
+    if (value == NULL || (*value = NAN, bus == NULL || signal == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct sample *sample = bus_new_sample(bus);
+    if (sample == NULL) {
+        return API_NO_MEMORY;
+    }
+    bus_snapshot(bus, sample);
+    pbdp_status status = read_number(bus, sample, signal, value);
+    free(sample);
+    return status;
+}
+
+static pbdp_status set_kind(pbdp_bus *bus, const char *name, enum signal_kind kind,
+                            struct given_value given)
+{
+    struct signal_ref ref;
+    struct error error;
+    if (!bench_find_signal(bus->bench, name, &ref, &error)) {
+        return api_result(PBDP_BAD_CALL, &error);
+    }
+    bool special = ref.signal->kind == SIGNAL_EDGE || ref.signal->kind == SIGNAL_BYTES;
+    if (ref.signal->output && (special ? ref.signal->kind : SIGNAL_NUMBER) != kind) {
+        return api_fail(PBDP_BAD_CALL, "%s is for %s", name,
+                        !special                          ? "pbdp_set"
+                        : ref.signal->kind == SIGNAL_EDGE ? "pbdp_fire"
+                                                          : "pbdp_set_bytes");
+    }
+    return api_result(bus_set(bus, name, given, true, &error), &error);
+}
+
+pbdp_status pbdp_set(pbdp_bus *bus, const char *signal, double value)
+{
+    if (bus == NULL || signal == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    return set_kind(bus, signal, SIGNAL_NUMBER, (struct given_value){.number = value});
+}
+
+pbdp_status pbdp_set_bytes(pbdp_bus *bus, const char *signal, const uint8_t *bytes, size_t length)
+{
+    if (bus == NULL || signal == NULL || bytes == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    struct hex_text hex = hex_compact(bytes, length);
+    return set_kind(bus, signal, SIGNAL_BYTES, (struct given_value){.text = hex.text});
+}
+
+pbdp_status pbdp_fire(pbdp_bus *bus, const char *signal)
+{
+    if (bus == NULL || signal == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    pbdp_status status = set_kind(bus, signal, SIGNAL_EDGE, (struct given_value){.number = 1});
+    if (status == PBDP_OK) {
+        bus_wait_for_effect(bus);
+    }
+    return status;
+}

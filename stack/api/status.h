@@ -1,0 +1,17 @@
+/* The calling thread's message, for the functions of the public API. */
+#ifndef STACK_API_STATUS_H
+#define STACK_API_STATUS_H
+
+#include <pbdp/pbdp.h>
+
+#include "gsd/text/error.h"
+
+/* Keeps the error as pbdp_message, unless the status is PBDP_OK. Returns the status. */
+pbdp_status api_result(pbdp_status status, const struct error *error);
+pbdp_status api_fail(pbdp_status status, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+#define API_NULL_ARGUMENT api_fail(PBDP_BAD_CALL, "%s: an argument is NULL", __func__)
+#define API_NO_MEMORY api_fail(PBDP_NO_MEMORY, "out of memory")
+
+#endif

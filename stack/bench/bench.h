@@ -1,0 +1,69 @@
+/* A bench file, read and checked: the bus's settings, and each station's bytes and signals. */
+#ifndef STACK_BENCH_BENCH_H
+#define STACK_BENCH_BENCH_H
+
+#include "devices/profile.h"
+#include "dp/master.h"
+
+enum {
+    BENCH_VERSION = 1
+};
+
+enum ident_origin {
+    IDENT_STATED,
+    IDENT_OF_GSD,
+    IDENT_LEARNT,
+    IDENT_OF_PLACEHOLDER
+};
+
+struct station {
+    const char *name;
+    struct place place;
+    struct dp_slave_config dp;
+    enum ident_origin ident_origin;
+    const struct profile *profile;   /* or NULL */
+    const struct gsd *gsd;           /* gives identity and timing; or NULL */
+    const struct gsd_config *config; /* where the bytes came from; NULL if written by hand */
+    struct place user_prm_place;     /* of a `user_prm` line, or NOWHERE */
+    bool dpv1_slave;                 /* its user parameters open with the DPV1 status bytes */
+    bool dpv1_enabled;
+    uint32_t watchdog_ms; /* 0 is off */
+    struct signal *signals;
+    size_t signal_count;
+    struct scale scales[MAX_CHANNELS]; /* as far as the file states them */
+    uint8_t initial_outputs[DP_MAX_DATA];
+};
+
+struct bench {
+    struct arena arena;
+    const char *file;
+    const char *port; /* NULL if neither the file nor the options name one */
+    bool rs485;
+    struct dp_master_config master;
+    struct station *stations;
+    size_t station_count;
+    struct warnings warnings;
+};
+
+/* What the caller sets in place of the file. Zero changes nothing. */
+struct bench_options {
+    const char *port;
+    uint32_t baud;
+};
+
+struct signal_ref {
+    size_t station;
+    const struct signal *signal;
+};
+
+/* NULL is a failure. */
+struct bench *bench_load(const char *path, const struct bench_options *options,
+                         struct error *error);
+struct bench *bench_parse(struct source source, const struct bench_options *options,
+                          struct error *error);
+void bench_free(struct bench *bench);
+
+/* "187500", "187.5k" or "1.5M"; only the ten PROFIBUS rates. */
+bool bench_parse_baud(const char *text, uint32_t *baud, struct error *error);
+
+#endif

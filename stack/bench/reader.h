@@ -1,0 +1,33 @@
+/* The steps from a bench file's sections to a bench. */
+#ifndef STACK_BENCH_READER_H
+#define STACK_BENCH_READER_H
+
+#include "gsd/text/setting.h"
+#include "stack/bench/bench.h"
+
+struct bench_reader {
+    struct bench *bench;
+    const struct bench_options *options;
+    const struct section *bus; /* NULL if the file has none */
+    struct error *error;
+};
+
+/* The user parameters and identifiers: from a profile, a GSD file or the section itself. */
+bool read_station_bytes(struct bench_reader *reader, const struct section *section,
+                        struct station *station);
+
+/* The rest of Set_Prm but for the watchdog, and how the station is polled. */
+bool read_station_parameters(struct bench_reader *reader, const struct section *section,
+                             struct station *station);
+
+/* Named signals for a station without a profile, and every station's initial outputs. */
+bool read_station_signals(struct bench_reader *reader, const struct section *section,
+                          struct station *station);
+
+/* Once all stations are known: the slot time, the watchdogs and auto-clear. */
+bool settle_timing(struct bench_reader *reader, const struct sections *sections);
+
+/* Group numbers 1 to 8, as a mask. */
+bool read_groups(struct bench_reader *reader, const struct setting *setting, uint8_t *mask);
+
+#endif

@@ -1,0 +1,143 @@
+#include "stack/bench/reader.h"
+
+static struct place place_of(const struct section *section, const char *key)
+{
+    const struct setting *setting = section_find(section, key);
+    return setting != NULL ? setting->place : section->place;
+}
+
+static bool read_ident(struct bench_reader *reader, const struct section *section,
+                       struct station *station, uint16_t *ident)
+{
+    struct bench *bench = reader->bench;
+    int64_t stated = -1;
+    if (!section_integer(section, "ident", 0, UINT16_MAX, &stated, reader->error)) {
+        return false;
+    }
+    *ident = station->ident_origin == IDENT_LEARNT ? 0 : station->gsd->ident;
+    if (stated < 0) {
+        station->dp.learn_ident = station->ident_origin == IDENT_LEARNT;
+        return true;
+    }
+    if (station->ident_origin == IDENT_OF_PLACEHOLDER) {
+        warn_at(&bench->warnings, &bench->arena, place_of(section, "ident"),
+                "%s gets placeholder bytes, which suit only the simulator; for a real device, give "
+                "its GSD file with `gsd = FILE`",
+                station->name);
+    } else if (station->ident_origin == IDENT_OF_GSD && stated != *ident) {
+        warn_at(&bench->warnings, &bench->arena, place_of(section, "ident"),
+                "ident 0x%04X is not that of %s, 0x%04X", (unsigned)stated, station->gsd->file,
+                *ident);
+    }
+    *ident = (uint16_t)stated;
+    station->ident_origin = IDENT_STATED;
+    return true;
+}
+
+static void put_flag(uint8_t *byte, uint8_t mask, bool set)
+{
+    *byte = (uint8_t)(set ? *byte | mask : *byte & ~mask);
+}
+
+/* A GSD's defaults stand, unless the file, a profile or the GSD's own demands say otherwise. */
+static bool read_dpv1(struct bench_reader *reader, const struct section *section,
+                      struct station *station)
+{
+    const struct gsd *gsd = station->gsd;
+    uint8_t *status = station->dp.prm + DP_PRM_HEADER;
+    bool has_room = station->dp.prm_length >= DP_PRM_HEADER + DP_PRM_DPV1_LENGTH;
+    bool capable = has_room && gsd != NULL && gsd->dpv1.slave;
+    bool enabled = capable && ((*status & DP_PRM_DPV1_ENABLE) || gsd->dpv1.class1_required);
+    if (!section_yes_no(section, "dpv1", &enabled, reader->error)) {
+        return false;
+    }
+    if (enabled && gsd != NULL && !gsd->dpv1.slave) {
+        return FAIL_AT(reader->error, place_of(section, "dpv1"), "by %s, this is no DPV1 slave",
+                       gsd->file);
+    }
+    if (enabled && !has_room) {
+        return FAIL_AT(reader->error, place_of(section, "dpv1"),
+                       "DPV1 needs its three status bytes at the start of the user parameters");
+    }
+    if (!enabled && capable && gsd->dpv1.class1_required) {
+        return FAIL_AT(reader->error, place_of(section, "dpv1"), "%s requires DPV1", gsd->file);
+    }
+    station->dpv1_enabled = enabled;
+    station->dpv1_slave = capable || enabled;
+    if (station->dpv1_slave) {
+        put_flag(status, DP_PRM_DPV1_ENABLE, enabled);
+    }
+    return true;
+}
+
+static bool read_fail_safe(struct bench_reader *reader, const struct section *section,
+                           struct station *station)
+{
+    const struct gsd *gsd = station->gsd;
+    uint8_t *status = station->dp.prm + DP_PRM_HEADER;
+    bool required = gsd != NULL && gsd->fail_safe_required;
+    bool offered = gsd != NULL && gsd->fail_safe_supported;
+    bool usual = required || (station->dpv1_slave ? (*status & DP_PRM_FAIL_SAFE) != 0 : offered);
+    bool fail_safe = usual;
+    if (!section_yes_no(section, "fail_safe", &fail_safe, reader->error)) {
+        return false;
+    }
+    if (gsd != NULL && fail_safe != usual && (fail_safe ? !offered : required)) {
+        return FAIL_AT(reader->error, place_of(section, "fail_safe"), "%s %s Fail_Safe", gsd->file,
+                       required ? "requires" : "doesn't offer");
+    }
+    station->dp.fail_safe = fail_safe;
+    if (station->dpv1_slave) {
+        put_flag(status, DP_PRM_FAIL_SAFE, fail_safe);
+    }
+    return true;
+}
+
+/* A slave that gets a command it wasn't parameterised for drops out, so membership implies it. */
+static bool ask_for_command(struct bench_reader *reader, const struct section *section,
+                            const struct station *station, bool sync, struct dp_prm *prm)
+{
+    struct dp_groups groups = sync ? reader->bench->master.sync : reader->bench->master.freeze;
+    if (!groups.used || (groups.mask != 0 && (groups.mask & prm->groups) == 0)) {
+        return true;
+    }
+    const struct gsd *gsd = station->gsd;
+    if (gsd != NULL && !(sync ? gsd->sync_supported : gsd->freeze_supported)) {
+        return FAIL_AT(reader->error, place_of(section, "groups"),
+                       "%s doesn't offer %s; keep %s out of the groups that `%s` in [bus] names",
+                       gsd->file, sync ? "Sync" : "Freeze", station->name,
+                       sync ? "sync" : "freeze");
+    }
+    prm->status |= sync ? DP_PRM_SYNC : DP_PRM_FREEZE;
+    return true;
+}
+
+bool read_station_parameters(struct bench_reader *reader, const struct section *section,
+                             struct station *station)
+{
+    struct dp_slave_config *dp = &station->dp;
+    const struct fdl_timing *timing = &reader->bench->master.link.timing;
+    struct dp_prm prm = {.status = DP_PRM_LOCK,
+                         .watchdog_factors = {1, 1},
+                         .user = dp->prm + DP_PRM_HEADER,
+                         .user_length = dp->prm_length - DP_PRM_HEADER};
+    if (station->gsd != NULL && !gsd_check_rate(station->gsd, timing->baud, reader->error)) {
+        return FAIL_WITHIN(reader->error, place_of(section, "gsd"), "%s", "");
+    }
+    dp->min_interval = station->gsd != NULL ? station->gsd->min_slave_interval_us * FDL_US : 0;
+    const struct setting *groups = section_find(section, "groups");
+    int64_t min_tsdr = FDL_MIN_TSDR_BITS;
+    if (!read_ident(reader, section, station, &prm.ident) || !read_dpv1(reader, section, station) ||
+        !read_fail_safe(reader, section, station) ||
+        (groups != NULL && !read_groups(reader, groups, &prm.groups)) ||
+        !ask_for_command(reader, section, station, true, &prm) ||
+        !ask_for_command(reader, section, station, false, &prm) ||
+        !section_integer(section, "min_tsdr", 0, UINT8_MAX, &min_tsdr, reader->error) ||
+        !section_duration(section, "min_interval", dp->min_interval, 10 * FDL_SECOND,
+                          &dp->min_interval, reader->error)) {
+        return false;
+    }
+    prm.min_tsdr = (uint8_t)min_tsdr;
+    dp_prm_encode(&prm, dp->prm);
+    return true;
+}

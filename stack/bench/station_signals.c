@@ -1,0 +1,194 @@
+#include <string.h>
+
+#include "gsd/text/name.h"
+#include "stack/bench/names.h"
+#include "stack/bench/reader.h"
+
+enum {
+    TYPE_BIT = FIELD_FLOAT + 1
+};
+
+struct span {
+    size_t offset;
+    size_t length;
+};
+
+static bool find_slot(struct bench_reader *reader, const struct section *attributes,
+                      const struct station *station, bool output, struct span *span)
+{
+    *span = (struct span){0, output ? station->dp.outputs : station->dp.inputs};
+    int64_t number = -1;
+    if (!section_integer(attributes, "slot", 0, UINT8_MAX, &number, reader->error)) {
+        return false;
+    }
+    const struct gsd_config *config = station->config;
+    for (size_t i = 0; number >= 0 && config != NULL && i < config->slot_count; i++) {
+        const struct gsd_slot *slot = &config->slots[i];
+        if (slot->number == number) {
+            *span = output ? (struct span){slot->output_offset, slot->module->outputs}
+                           : (struct span){slot->input_offset, slot->module->inputs};
+            return true;
+        }
+    }
+    return number < 0 || FAIL_AT(reader->error, attributes->place,
+                                 "%s has no module in slot %d; `pbdp encode` shows the slots",
+                                 station->name, (int)number);
+}
+
+static bool read_field(struct bench_reader *reader, const struct section *attributes,
+                       const struct station *station, bool output, struct field *field)
+{
+    static const char *const types[] = {FIELD_TYPE_NAMES, "bit", NULL};
+    static const char *const orders[] = {"big", "little", NULL};
+    struct error *error = reader->error;
+    int type = TYPE_BIT;
+    int order = 0;
+    int64_t offset = 0;
+    struct span span;
+    if (!section_choice(attributes, "type", types, &type, error) ||
+        !section_choice(attributes, "endian", orders, &order, error) ||
+        !section_integer(attributes, "offset", 0, DP_MAX_DATA - 1, &offset, error) ||
+        !find_slot(reader, attributes, station, output, &span)) {
+        return false;
+    }
+    if (type == TYPE_BIT && section_find(attributes, "bit") == NULL) {
+        return FAIL_AT(error, attributes->place,
+                       "%s needs a type or a bit, as in `int16 offset=2` or `offset=0 bit=3`",
+                       attributes->kind);
+    }
+    *field = (struct field){.offset = span.offset + (size_t)offset,
+                            .type = type == TYPE_BIT ? FIELD_UINT8 : (enum field_type)type,
+                            .little_endian = order == 1};
+    size_t width = field_width(field->type);
+    if ((size_t)offset + width > span.length) {
+        return FAIL_AT(error, attributes->place,
+                       "%s ends at byte %zu, but the %s has %zu bytes of %s", attributes->kind,
+                       (size_t)offset + width,
+                       section_find(attributes, "slot") != NULL ? "module" : "station", span.length,
+                       output ? "outputs" : "inputs");
+    }
+    return field_read_bits(attributes, 8 * (unsigned)width, field, error);
+}
+
+static bool set_initial(struct bench_reader *reader, struct station *station,
+                        const struct signal *signal, const struct setting *setting)
+{
+    struct signal_value value;
+    if (signal->kind == SIGNAL_EDGE) {
+        return FAIL_AT(reader->error, setting->place,
+                       "%s is a command and holds no value; fire it with --set %s.%s=1",
+                       signal->name, station->name, signal->name);
+    }
+    if (!signal_parse(signal, station->scales, setting->value, &value, reader->error)) {
+        return FAIL_SETTING(reader->error, setting);
+    }
+    signal_put(signal, &value, station->initial_outputs);
+    return true;
+}
+
+static bool check_clash(struct bench_reader *reader, const struct station *station,
+                        const struct signal *signal, struct place place)
+{
+    uint8_t own_bits[DP_MAX_DATA] = {0};
+    field_put(signal->conversion.field, own_bits, UINT32_MAX);
+    for (const struct signal *other = station->signals; other < signal; other++) {
+        if (name_equal(other->name, signal->name)) {
+            return FAIL_AT(reader->error, place, "%s already has a signal %s", station->name,
+                           other->name);
+        }
+        if (signal->output && other->output && field_get(other->conversion.field, own_bits) != 0) {
+            return FAIL_AT(reader->error, place, "the outputs %s and %s share bits", other->name,
+                           signal->name);
+        }
+    }
+    return true;
+}
+
+static bool read_signal(struct bench_reader *reader, const struct setting *setting,
+                        const char *name, bool output, struct station *station)
+{
+    static const char *const input_keys[] = {"type",  "slot", "offset", "bit",   "endian",
+                                             "scale", "add",  "unit",   "title", NULL};
+    static const char *const output_keys[] = {"type",   "slot",    "offset", "bit",
+                                              "endian", "scale",   "add",    "unit",
+                                              "title",  "initial", NULL};
+    struct signal *signal = &station->signals[station->signal_count];
+    *signal = (struct signal){.name = name, .output = output, .conversion = PLAIN_CONVERSION};
+    struct section attributes;
+    if (!check_plain_name(name, setting->place, reader->error) ||
+        !setting_attributes(setting, output ? output_keys : input_keys, &reader->bench->arena,
+                            &attributes, reader->error) ||
+        !read_field(reader, &attributes, station, output, &signal->conversion.field) ||
+        !conversion_read(&attributes, &signal->conversion, reader->error) ||
+        !check_clash(reader, station, signal, setting->place)) {
+        return false;
+    }
+    signal->title = section_text(&attributes, "title", name);
+    station->signal_count++;
+    const struct setting *initial = section_find(&attributes, "initial");
+    return initial == NULL || set_initial(reader, station, signal, initial);
+}
+
+static void add_bytes_if_unnamed(struct station *station, bool output)
+{
+    const char *name = output ? "out" : "in";
+    size_t length = output ? station->dp.outputs : station->dp.inputs;
+    for (size_t i = 0; i < station->signal_count; i++) {
+        if (station->signals[i].output == output || name_equal(station->signals[i].name, name)) {
+            return;
+        }
+    }
+    if (length > 0) {
+        station->signals[station->signal_count++] =
+            (struct signal){.name = name,
+                            .title = output ? "Outputs" : "Inputs",
+                            .kind = SIGNAL_BYTES,
+                            .output = output,
+                            .conversion = PLAIN_CONVERSION,
+                            .length = length};
+    }
+}
+
+static bool read_named_signals(struct bench_reader *reader, const struct section *section,
+                               struct station *station)
+{
+    station->signals =
+        arena_alloc(&reader->bench->arena, section->count + 2, sizeof *station->signals);
+    if (station->signals == NULL) {
+        return FAIL_MEMORY(reader->error);
+    }
+    for (size_t i = 0; i < section->count; i++) {
+        const struct setting *setting = &section->settings[i];
+        const char *output = setting_after(setting, "output.");
+        const char *name = output != NULL ? output : setting_after(setting, "input.");
+        if (name != NULL && !read_signal(reader, setting, name, output != NULL, station)) {
+            return false;
+        }
+    }
+    add_bytes_if_unnamed(station, false);
+    add_bytes_if_unnamed(station, true);
+    return true;
+}
+
+bool read_station_signals(struct bench_reader *reader, const struct section *section,
+                          struct station *station)
+{
+    if (station->profile == NULL && !read_named_signals(reader, section, station)) {
+        return false;
+    }
+    for (size_t i = 0; i < section->count; i++) {
+        const struct setting *setting = &section->settings[i];
+        const char *name = setting_after(setting, "initial.");
+        if (name == NULL) {
+            continue;
+        }
+        const struct signal *signal = station_find_signal(station, name, reader->error);
+        if (signal == NULL) {
+            return FAIL_SETTING(reader->error, setting);
+        }
+        if (!set_initial(reader, station, signal, setting)) {
+            return false;
+        }
+    }
+    return true;
+}

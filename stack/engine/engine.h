@@ -1,0 +1,86 @@
+/*
+ * A bench in operation, with no port, clock or thread of its own: the start through Clear, the
+ * signals, the samples and events, and the orderly end. The bus thread drives it in real time,
+ * and the tests on a virtual clock.
+ */
+#ifndef STACK_ENGINE_ENGINE_H
+#define STACK_ENGINE_ENGINE_H
+
+#include "stack/engine/edges.h"
+#include "stack/engine/samples.h"
+
+struct engine_plan {
+    enum dp_mode mode; /* taken once the stations are up, or known not to come */
+    uint64_t cycles;   /* after which it ends by itself; 0 for no limit */
+    fdl_time duration; /* likewise */
+};
+
+enum engine_phase {
+    ENGINE_STARTING,
+    ENGINE_RUNNING,
+    ENGINE_FINISHING, /* the plan is fulfilled, but edges are still under way */
+    ENGINE_STOPPING,
+    ENGINE_ENDED,
+};
+
+struct engine_station {
+    struct edges edges;
+    struct scale scales[MAX_CHANNELS];
+    uint32_t diag_bits;
+    bool has_findings;
+    bool announced; /* as being in data exchange */
+    bool operated;  /* it has confirmed outputs in Operate at some time */
+};
+
+struct engine {
+    const struct bench *bench;
+    struct engine_plan plan;
+    enum engine_phase phase;
+    struct dp_master master;
+    struct dp_slave *slaves;
+    struct engine_station *stations;
+    struct samples samples;
+    struct events events;
+    struct error failure; /* why it ended before its time, or empty */
+    uint64_t changes;     /* counts whatever someone may be waiting for */
+    fdl_time first_cycle; /* of the start-up */
+    fdl_time origin;      /* the start of the first sample's cycle */
+    uint64_t noise_reported;
+    fdl_time next_noise_report;
+};
+
+/* NULL when memory runs out. The bench must outlast it. */
+struct engine *engine_create(const struct bench *bench);
+void engine_free(struct engine *engine);
+
+/* `paced`: bytes take their time on this port's wire. */
+void engine_start(struct engine *engine, struct engine_plan plan, bool paced, fdl_time now);
+
+/* As fdl_link_receive and fdl_link_process, for engine->master.link. */
+void engine_receive(struct engine *engine, const uint8_t *bytes, const bool *damaged, size_t length,
+                    fdl_time now);
+size_t engine_process(struct engine *engine, fdl_time now);
+fdl_time engine_deadline(const struct engine *engine);
+
+/* Call now and then in place of engine_process while there is no port, and once it is back. */
+void engine_offline(struct engine *engine, fdl_time now);
+
+/* Goes to Clear, releases the slaves, and ends. */
+void engine_stop(struct engine *engine);
+
+bool engine_set_mode(struct engine *engine, enum dp_mode mode, struct error *error);
+
+/* Whether outputs are reaching that station now. */
+bool engine_is_operating(const struct engine *engine, size_t station);
+
+/*
+ * Sets an output, or fires an edge unless the value is 0. An edge is refused unless the station
+ * is operating, or the bus is still starting. `outcome` is for an edge, as in edges_add.
+ */
+bool engine_set(struct engine *engine, struct signal_ref ref, const struct signal_value *value,
+                enum edge_outcome *outcome, struct error *error);
+
+/* The latest sample, without what has ceased to be valid since. */
+void engine_snapshot(const struct engine *engine, struct sample *sample);
+
+#endif

@@ -1,0 +1,46 @@
+/* What happened on the bus, in words. A ring that never blocks; each reader has a cursor. */
+#ifndef STACK_ENGINE_EVENTS_H
+#define STACK_ENGINE_EVENTS_H
+
+#include "stack/bench/bench.h"
+
+enum {
+    EVENT_CAPACITY = 512,
+    EVENT_TEXT = 1000
+};
+
+enum event_level {
+    EVENT_INFO,
+    EVENT_WARNING,
+    EVENT_ERROR
+};
+enum event_kind {
+    EVENT_BUS,
+    EVENT_STATION,
+    EVENT_DIAGNOSIS,
+    EVENT_COMMAND
+};
+
+struct event {
+    fdl_time time;
+    enum event_kind kind;
+    enum event_level level;
+    const struct station *station; /* NULL for the bus */
+    char text[EVENT_TEXT];         /* opens with the station's name and address */
+};
+
+struct events {
+    struct event ring[EVENT_CAPACITY];
+    uint64_t count;
+    fdl_time now; /* stamps what is added */
+};
+
+void events_add(struct events *events, enum event_kind kind, enum event_level level,
+                const struct station *station, const char *format, ...)
+    __attribute__((format(printf, 5, 6)));
+
+/* Adds to `missed` what was overwritten before this reader came. False if nothing is new. */
+bool events_read(const struct events *events, uint64_t *cursor, struct event *event,
+                 uint64_t *missed);
+
+#endif

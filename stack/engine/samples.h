@@ -1,0 +1,51 @@
+/*
+ * Each cycle's raw data, in a ring that never blocks. Readers copy samples out and decode them
+ * in their own time, so formatting costs the bus nothing.
+ */
+#ifndef STACK_ENGINE_SAMPLES_H
+#define STACK_ENGINE_SAMPLES_H
+
+#include "stack/bench/bench.h"
+
+struct sample_station {
+    fdl_time time; /* of its inputs, on the sample's scale */
+    const char *state;
+    uint32_t diag_bits;
+    bool inputs_valid;
+    bool outputs_valid;
+};
+
+/* The stations' scales, inputs and outputs follow, so its size is that of `struct samples`. */
+struct sample {
+    uint64_t cycle; /* from 1; 0 before the first */
+    fdl_time time;  /* of the cycle's start, since that of the first */
+    enum dp_mode mode;
+    struct sample_station stations[];
+};
+
+struct samples {
+    const struct bench *bench;
+    size_t offsets[FDL_MAX_ADDRESS];
+    size_t size;
+    size_t capacity;
+    uint8_t *ring;
+    uint64_t count;
+};
+
+bool samples_init(struct samples *samples, const struct bench *bench);
+void samples_free(struct samples *samples);
+
+/* The next place in the ring, to be filled in at once. */
+struct sample *samples_add(struct samples *samples);
+void sample_put(const struct samples *samples, struct sample *sample, size_t station,
+                struct image image);
+
+/* Copies up to `most` samples in a row, and adds to `missed` those that were overwritten. */
+size_t samples_read(const struct samples *samples, uint64_t *cursor, void *copies, size_t most,
+                    uint64_t *missed);
+
+const struct sample *sample_at(const struct samples *samples, const void *copies, size_t index);
+struct image sample_image(const struct samples *samples, const struct sample *sample,
+                          size_t station);
+
+#endif

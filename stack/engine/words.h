@@ -1,0 +1,26 @@
+/* The state of the bus and its stations, in words that say what to do. Nothing allocates. */
+#ifndef STACK_ENGINE_WORDS_H
+#define STACK_ENGINE_WORDS_H
+
+#include "stack/bench/bench.h"
+
+const char *mode_name(enum dp_mode mode);
+
+/* One word for scripts and tables: exchange, starting, absent, refused, locked, not_ready... */
+const char *slave_state_name(const struct dp_slave *slave, enum dp_mode mode);
+
+void describe_fault(const struct station *station, const struct dp_slave *slave,
+                    struct error *message);
+
+/* Empty if the last diagnosis has no findings. */
+void describe_diagnosis(const struct station *station, const struct dp_slave *slave, char *text,
+                        size_t size);
+
+/* For a link that has stopped. */
+void describe_link_failure(const struct fdl_link *link, struct error *message);
+void describe_noise(const struct fdl_line_counters *counters, struct error *message);
+
+/* Appends the titles of a status word's active bits. */
+void describe_flags(const struct signal *word, struct image image, struct error *message);
+
+#endif

@@ -1,0 +1,34 @@
+/* The bytes of telegrams, field by field, in words. */
+#ifndef STACK_EXPLAIN_EXPLAIN_H
+#define STACK_EXPLAIN_EXPLAIN_H
+
+#include "stack/bench/bench.h"
+
+/* Gets each field in order. Fields that share a byte come with the same offset. */
+struct explainer {
+    void *context;
+    void (*field)(void *context, size_t offset, size_t length, const char *text);
+};
+
+void explain_field(struct explainer out, size_t offset, size_t length, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* With a station, which may be NULL, they say where each byte came from. */
+void explain_set_prm(struct explainer out, const struct station *station, const uint8_t *data,
+                     size_t length);
+void explain_cfg(struct explainer out, const struct station *station, const uint8_t *data,
+                 size_t length);
+
+/* Which signal lies where; with `outputs`, which is NULL for the inputs, also their values. */
+void explain_layout(struct explainer out, const struct station *station, const uint8_t *outputs);
+
+/* A whole frame's bytes before its data, and those after. */
+void explain_frame_head(struct explainer out, const struct fdl_frame *frame);
+void explain_frame_tail(struct explainer out, size_t size);
+
+/* Such as "SRD high"; NULL for a code that has no meaning. */
+const char *explain_control(uint8_t control);
+/* Such as "Set_Prm"; NULL for a SAP that has no fixed service. */
+const char *explain_sap(int sap);
+
+#endif

@@ -1,0 +1,214 @@
+#include "stack/sim/instrument.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "gsd/param.h"
+
+#define SMOOTHING_TIME (200.0 * FDL_MS)
+#define COUNTER_STEP (100 * FDL_MS)
+
+static double *value_of(struct instrument *instrument, struct role role)
+{
+    return &instrument->channels[role.channel].values[role.kind][role.limit];
+}
+
+static double wave_at(const struct instrument *instrument, const struct profile_wave *wave,
+                      fdl_time now)
+{
+    if (wave->factors[0] != NO_CHANNEL) {
+        double product = wave->mean;
+        for (size_t i = 0; i < COUNT_OF(wave->factors) && wave->factors[i] != NO_CHANNEL; i++) {
+            product *= instrument->channels[wave->factors[i]].values[ROLE_GROSS][0];
+        }
+        return product;
+    }
+    double phase = (double)((now - instrument->started) % wave->period) / (double)wave->period;
+    return wave->mean + wave->amplitude * (wave->ramp ? phase : sin(2 * M_PI * phase));
+}
+
+/* Whether the channel's value is too large for any input that carries it. */
+static bool exceeds_format(const struct instrument *instrument, int channel, double value)
+{
+    for (size_t i = 0; i < instrument->station->signal_count; i++) {
+        const struct signal *signal = &instrument->station->signals[i];
+        struct error error;
+        uint32_t raw = 0;
+        if (!signal->output && signal->conversion.channel == channel &&
+            !conversion_raw(&signal->conversion, instrument->scales, value, &raw, &error)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void update_channel(struct instrument *instrument, size_t index, fdl_time now)
+{
+    const struct profile_wave *wave = &instrument->station->profile->channels[index].wave;
+    const struct instrument_offsets *offsets = &instrument->offsets[instrument->set][index];
+    struct instrument_channel *channel = &instrument->channels[index];
+    double(*values)[ROLE_LIMITS] = channel->values;
+    channel->live = wave_at(instrument, wave, now) + (*values[ROLE_SHUNT] != 0 ? wave->shunt : 0);
+    double gross = channel->live - offsets->zero;
+    if (wave->ramp && gross < wave->mean) {
+        gross += wave->amplitude;
+    }
+    double net = gross - offsets->tare;
+    double lag = exp((double)(instrument->updated - now) / SMOOTHING_TIME);
+    *values[ROLE_GROSS] = gross;
+    *values[ROLE_NET] = net;
+    *values[ROLE_SMOOTH] = gross + (*values[ROLE_SMOOTH] - gross) * lag;
+    *values[ROLE_MAX] =
+        *values[ROLE_HOLD_MAX] != 0 ? *values[ROLE_MAX] : fmax(*values[ROLE_MAX], gross);
+    *values[ROLE_MIN] =
+        *values[ROLE_HOLD_MIN] != 0 ? *values[ROLE_MIN] : fmin(*values[ROLE_MIN], gross);
+    *values[ROLE_PEAK_TO_PEAK] = *values[ROLE_MAX] - *values[ROLE_MIN];
+    double extreme =
+        fmax(fmax(fabs(gross), fabs(net)), fmax(*values[ROLE_MAX], -*values[ROLE_MIN]));
+    bool overflow = (wave->range > 0 && fabs(channel->live) > wave->range) ||
+                    exceeds_format(instrument, (int)index, extreme);
+    *values[ROLE_OVERFLOW] = overflow;
+    *values[ROLE_OK] = !overflow;
+    for (size_t i = 0; i < ROLE_LIMITS; i++) {
+        values[ROLE_LIMIT][i] = channel->has_level[i] && gross > values[ROLE_LEVEL][i];
+    }
+}
+
+static void update(struct instrument *instrument, fdl_time now)
+{
+    for (size_t i = 0; i < instrument->station->profile->channel_count; i++) {
+        update_channel(instrument, i, now);
+    }
+    instrument->updated = now;
+}
+
+void instrument_init(struct instrument *instrument, const struct station *station, fdl_time now)
+{
+    *instrument = (struct instrument){.station = station, .started = now, .updated = now};
+    const struct profile *profile = station->profile;
+    for (size_t i = 0; profile != NULL && i < profile->channel_count; i++) {
+        instrument->scales[i] = station->scales[i];
+        if (instrument->scales[i].decimals == DECIMALS_UNKNOWN) {
+            instrument->scales[i].decimals = profile->channels[i].wave.decimals;
+        }
+        double(*values)[ROLE_LIMITS] = instrument->channels[i].values;
+        *values[ROLE_SMOOTH] = *values[ROLE_MAX] = *values[ROLE_MIN] =
+            wave_at(instrument, &profile->channels[i].wave, now);
+        update_channel(instrument, i, now);
+    }
+}
+
+static void act(struct instrument *instrument, struct role role)
+{
+    struct instrument_channel *channel = &instrument->channels[role.channel];
+    struct instrument_offsets *offsets = &instrument->offsets[instrument->set][role.channel];
+    double gross = channel->live - offsets->zero;
+    instrument->actions++;
+    if (role.kind == ROLE_ZERO) {
+        offsets->zero = channel->live;
+    } else if (role.kind == ROLE_TARE) {
+        offsets->tare = gross;
+    } else if (role.kind == ROLE_CLEAR_MAX || role.kind == ROLE_CLEAR_MIN) {
+        channel->values[role.kind == ROLE_CLEAR_MAX ? ROLE_MAX : ROLE_MIN][0] = gross;
+    }
+}
+
+static void take_level(struct instrument *instrument, struct role role, double value)
+{
+    if (role.kind == ROLE_PARAMETER_SET) {
+        instrument->set = value >= 1 && value <= INSTRUMENT_SETS ? (size_t)value - 1 : 0;
+        return;
+    }
+    *value_of(instrument, role) = value;
+    instrument->channels[role.channel].has_level[role.limit] |= role.kind == ROLE_LEVEL;
+}
+
+void instrument_take_outputs(struct instrument *instrument, const uint8_t *outputs,
+                             const uint8_t *user_prm, fdl_time now)
+{
+    const struct station *station = instrument->station;
+    if (station->profile != NULL) {
+        update(instrument, now);
+    }
+    for (size_t i = 0; station->profile != NULL && i < station->signal_count; i++) {
+        const struct signal *signal = &station->signals[i];
+        const struct gsd_placed *enabler = signal->enabler;
+        if (!signal->output || signal->role.kind == ROLE_NONE ||
+            (enabler != NULL &&
+             gsd_param_get(enabler->param, user_prm + enabler->offset) != signal->enabling_value)) {
+            continue;
+        }
+        uint32_t raw = field_get(signal->conversion.field, outputs);
+        if (signal->kind != SIGNAL_EDGE) {
+            take_level(instrument, signal->role,
+                       conversion_reading(&signal->conversion, instrument->scales, raw).value);
+        } else if (raw != 0 && field_get(signal->conversion.field, instrument->outputs) == 0) {
+            act(instrument, signal->role);
+        }
+    }
+    memcpy(instrument->outputs, outputs, station->dp.outputs);
+}
+
+static double quantity(struct instrument *instrument, struct role role)
+{
+    const struct station *station = instrument->station;
+    switch (role.kind) {
+    case ROLE_ALWAYS:
+        return 1;
+    case ROLE_READBACK:
+        return bytes_get(instrument->outputs, station->dp.outputs < 4 ? station->dp.outputs : 4);
+    case ROLE_PARAMETER_SET:
+        return (double)instrument->set + 1;
+    default:
+        return *value_of(instrument, role);
+    }
+}
+
+static uint32_t raw_quantity(struct instrument *instrument, const struct conversion *conversion,
+                             struct role role)
+{
+    struct error error;
+    uint32_t raw = 0;
+    bool overflow =
+        role.kind >= ROLE_GROSS && instrument->channels[role.channel].values[ROLE_OVERFLOW][0] != 0;
+    bool fits =
+        conversion_raw(conversion, instrument->scales, quantity(instrument, role), &raw, &error);
+    return (overflow || !fits) && conversion->code_count > 0 ? conversion->codes[0].raw : raw;
+}
+
+static void update_diag_bits(struct instrument *instrument)
+{
+    const struct profile *profile = instrument->station->profile;
+    instrument->diag_bits = 0;
+    for (size_t i = 0; i < profile->datum_count; i++) {
+        for (size_t j = 0; j < profile->data[i].bit_count; j++) {
+            const struct profile_bit *bit = &profile->data[i].bits[j];
+            if (bit->diag_bit >= 0 && bit->role.kind != ROLE_NONE &&
+                quantity(instrument, bit->role) != 0) {
+                instrument->diag_bits |= 1U << bit->diag_bit;
+            }
+        }
+    }
+}
+
+void instrument_give_inputs(struct instrument *instrument, uint8_t *inputs, fdl_time now)
+{
+    const struct station *station = instrument->station;
+    if (station->profile == NULL) {
+        uint8_t count = (uint8_t)((now - instrument->started) / COUNTER_STEP);
+        for (size_t i = 0; i < station->dp.inputs; i++) {
+            inputs[i] = i < station->dp.outputs ? instrument->outputs[i] : (uint8_t)(count + i);
+        }
+        return;
+    }
+    update(instrument, now);
+    update_diag_bits(instrument);
+    memset(inputs, 0, station->dp.inputs);
+    for (size_t i = 0; i < station->signal_count; i++) {
+        const struct signal *signal = &station->signals[i];
+        if (!signal->output && signal->role.kind != ROLE_NONE) {
+            field_put(signal->conversion.field, inputs,
+                      raw_quantity(instrument, &signal->conversion, signal->role));
+        }
+    }
+}

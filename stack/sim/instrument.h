@@ -1,0 +1,47 @@
+/*
+ * What a simulated device measures. With a profile, signals move as its [simulation] says, and
+ * its `sim=` roles connect zero, tare, peaks, limits, shunt and parameter sets to the data.
+ * Without one, inputs follow the outputs, or count.
+ */
+#ifndef STACK_SIM_INSTRUMENT_H
+#define STACK_SIM_INSTRUMENT_H
+
+#include "stack/bench/bench.h"
+
+enum {
+    INSTRUMENT_SETS = 4
+};
+
+/* Every quantity and setting of a channel, by its role and limit switch. */
+struct instrument_channel {
+    double values[ROLE_COUNT][ROLE_LIMITS];
+    double live; /* before zeroing */
+    bool has_level[ROLE_LIMITS];
+};
+
+struct instrument_offsets {
+    double zero;
+    double tare;
+};
+
+struct instrument {
+    const struct station *station;
+    struct scale scales[MAX_CHANNELS];
+    struct instrument_channel channels[MAX_CHANNELS];
+    struct instrument_offsets offsets[INSTRUMENT_SETS][MAX_CHANNELS];
+    size_t set;
+    uint8_t outputs[DP_MAX_DATA];
+    fdl_time started;
+    fdl_time updated;
+    uint64_t actions; /* rising edges that it has acted on */
+    uint32_t diag_bits;
+};
+
+void instrument_init(struct instrument *instrument, const struct station *station, fdl_time now);
+
+/* Control bits act only where the user parameters that the slave was given enable them. */
+void instrument_take_outputs(struct instrument *instrument, const uint8_t *outputs,
+                             const uint8_t *user_prm, fdl_time now);
+void instrument_give_inputs(struct instrument *instrument, uint8_t *inputs, fdl_time now);
+
+#endif

@@ -1,0 +1,363 @@
+#include "stack/sim/slave.h"
+
+#include <string.h>
+
+#include "gsd/param.h"
+
+/* A reply without data and with FDL_OK goes out as a short acknowledgement. */
+struct answer {
+    enum fdl_reply_code code;
+    uint8_t data[FDL_MAX_UNIT];
+    size_t length;
+};
+
+static void note(const struct sim_slave *slave, const char *text)
+{
+    if (slave->log.note != NULL) {
+        slave->log.note(slave->log.context, slave->station, text);
+    }
+}
+
+static void apply_outputs(struct sim_slave *slave, fdl_time now)
+{
+    static const uint8_t zeros[DP_MAX_DATA];
+    instrument_take_outputs(&slave->instrument, slave->clear ? zeros : slave->outputs,
+                            slave->prm + DP_PRM_HEADER, now);
+}
+
+static void wait_for_parameters(struct sim_slave *slave, uint32_t faults, const char *why,
+                                fdl_time now)
+{
+    if (slave->state == SIM_DATA_EXCHANGE) {
+        memset(slave->outputs, 0, sizeof slave->outputs);
+        apply_outputs(slave, now);
+    }
+    if (why != NULL) {
+        note(slave, why);
+    }
+    slave->state = SIM_WAIT_PRM;
+    slave->master = DP_NO_MASTER;
+    slave->faults = faults;
+    slave->accepted = (struct dp_prm){0};
+    slave->watchdog_expires = FDL_NEVER;
+    slave->clear = slave->synced = slave->frozen = false;
+}
+
+void sim_slave_init(struct sim_slave *slave, const struct station *station, struct sim_log log,
+                    fdl_time now)
+{
+    *slave = (struct sim_slave){.station = station, .log = log, .address = station->dp.address};
+    struct dp_prm prm = {0};
+    dp_prm_decode(station->dp.prm, station->dp.prm_length, &prm);
+    slave->ident =
+        station->dp.learn_ident && station->gsd != NULL ? station->gsd->ident : prm.ident;
+    sim_slave_power_cycle(slave, now);
+}
+
+void sim_slave_power_cycle(struct sim_slave *slave, fdl_time now)
+{
+    wait_for_parameters(slave, 0, NULL, now);
+    uint64_t actions = slave->instrument.actions;
+    instrument_init(&slave->instrument, slave->station, now);
+    slave->instrument.actions = actions;
+    slave->last.valid = false;
+}
+
+void sim_slave_check_watchdog(struct sim_slave *slave, fdl_time now)
+{
+    if (now >= slave->watchdog_expires) {
+        wait_for_parameters(slave, 0, "watchdog expired; outputs are safe", now);
+    }
+}
+
+static void give(struct answer *answer, const uint8_t *data, size_t length)
+{
+    answer->code = length > 0 ? FDL_DL : FDL_OK;
+    answer->length = length;
+    memcpy(answer->data, data, length);
+}
+
+static void add_device_diag(struct sim_slave *slave, struct answer *answer)
+{
+    const struct profile *profile = slave->station->profile;
+    if (profile == NULL) {
+        return;
+    }
+    uint8_t *blocks = answer->data + answer->length;
+    memcpy(blocks, profile->simulated_diag, profile->simulated_diag_length);
+    answer->length += profile->simulated_diag_length;
+    struct dp_diag diag = {.blocks = blocks, .blocks_length = profile->simulated_diag_length};
+    struct dp_diag_block block;
+    while (dp_diag_next_block(&diag, &block)) {
+        for (size_t i = 0; block.kind == DP_BLOCK_DEVICE && i < block.length && i < 4; i++) {
+            blocks[block.data + i - blocks] |= (uint8_t)(slave->instrument.diag_bits >> 8 * i);
+        }
+    }
+}
+
+static void on_slave_diag(struct sim_slave *slave, const struct fdl_frame *request,
+                          struct answer *answer, fdl_time now)
+{
+    bool exchanging = slave->state == SIM_DATA_EXCHANGE;
+    uint32_t flags = DP_DIAG_ALWAYS_ONE | slave->faults | (exchanging ? 0U : DP_DIAG_NOT_READY) |
+                     (slave->state == SIM_WAIT_PRM ? DP_DIAG_PRM_REQ : 0U) |
+                     (exchanging && now < slave->not_ready_until ? DP_DIAG_STAT_DIAG : 0U) |
+                     ((slave->accepted.status & DP_PRM_WATCHDOG) ? DP_DIAG_WATCHDOG_ON : 0U) |
+                     (slave->synced ? DP_DIAG_SYNC_MODE : 0U) |
+                     (slave->frozen ? DP_DIAG_FREEZE_MODE : 0U) |
+                     (slave->instrument.diag_bits != 0 ? DP_DIAG_EXT_DIAG : 0U);
+    bytes_put(answer->data, 3, flags);
+    answer->data[3] = slave->master;
+    bytes_put(answer->data + 4, 2, slave->ident);
+    answer->code = FDL_DL;
+    answer->length = DP_DIAG_HEADER;
+    add_device_diag(slave, answer);
+    if (request->source == slave->master) {
+        slave->reported_diag_bits = slave->instrument.diag_bits;
+        slave->diag_is_new = false;
+    }
+}
+
+/* The format decides what the data means, so it is as fixed as the configuration. */
+static bool may_vary(const struct station *station, const struct gsd_param *param)
+{
+    const struct profile *profile = station->profile;
+    for (size_t i = 0; profile != NULL && i < profile->format_count; i++) {
+        if (profile->formats[i].param != NULL &&
+            strcmp(profile->formats[i].param, param->name) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* They must be the bench's, but for the DPV1 status and for parameters with allowed values. */
+static bool accepts_user_prm(const struct station *station, const struct dp_prm *prm)
+{
+    size_t length = station->dp.prm_length - DP_PRM_HEADER;
+    if (prm->user_length != length) {
+        return false;
+    }
+    uint8_t expected[DP_MAX_USER_PRM];
+    memcpy(expected, station->dp.prm + DP_PRM_HEADER, length);
+    for (size_t i = 0; station->config != NULL && i < station->config->param_count; i++) {
+        const struct gsd_placed *placed = &station->config->params[i];
+        int64_t value = gsd_param_get(placed->param, prm->user + placed->offset);
+        if (may_vary(station, placed->param) && gsd_param_allows(placed->param, value)) {
+            gsd_param_put(placed->param, expected + placed->offset, value);
+        }
+    }
+    size_t first = station->dpv1_slave ? DP_PRM_DPV1_LENGTH : 0;
+    return memcmp(expected + first, prm->user + first, length - first) == 0;
+}
+
+static uint32_t judge_parameters(const struct sim_slave *slave, const struct dp_prm *prm)
+{
+    const struct gsd *gsd = slave->station->gsd;
+    if (gsd != NULL && (((prm->status & DP_PRM_SYNC) && !gsd->sync_supported) ||
+                        ((prm->status & DP_PRM_FREEZE) && !gsd->freeze_supported))) {
+        return DP_DIAG_NOT_SUPPORTED;
+    }
+    bool bad_watchdog =
+        (prm->status & DP_PRM_WATCHDOG) && prm->watchdog_factors[0] * prm->watchdog_factors[1] < 2;
+    bool good =
+        prm->ident == slave->ident && !bad_watchdog && accepts_user_prm(slave->station, prm);
+    return good ? 0 : DP_DIAG_PRM_FAULT;
+}
+
+static void on_set_prm(struct sim_slave *slave, const struct fdl_frame *request, fdl_time now)
+{
+    struct dp_prm prm;
+    if (slave->master != DP_NO_MASTER && slave->master != request->source) {
+        return;
+    }
+    bool whole = dp_prm_decode(request->data, request->length, &prm);
+    if (whole && (prm.status & DP_PRM_UNLOCK)) {
+        wait_for_parameters(slave, 0, "released", now);
+        return;
+    }
+    if (whole && !(prm.status & DP_PRM_LOCK)) {
+        return;
+    }
+    uint32_t faults = whole ? judge_parameters(slave, &prm) : DP_DIAG_PRM_FAULT;
+    wait_for_parameters(slave, faults, faults != 0 ? "parameters refused" : NULL, now);
+    if (faults == 0) {
+        memcpy(slave->prm, request->data, request->length);
+        dp_prm_decode(slave->prm, request->length, &slave->accepted);
+        slave->state = SIM_WAIT_CFG;
+        slave->master = request->source;
+    }
+}
+
+static void on_chk_cfg(struct sim_slave *slave, const struct fdl_frame *request, fdl_time now)
+{
+    const struct dp_slave_config *own = &slave->station->dp;
+    if (slave->master != request->source) {
+        return;
+    }
+    if (!bytes_equal(request->data, request->length, own->cfg, own->cfg_length)) {
+        wait_for_parameters(slave, DP_DIAG_CFG_FAULT, "configuration refused", now);
+    } else if (slave->state != SIM_DATA_EXCHANGE) {
+        slave->state = SIM_DATA_EXCHANGE;
+        note(slave, "in data exchange");
+    }
+}
+
+static bool is_fail_safe(const struct sim_slave *slave)
+{
+    const struct station *station = slave->station;
+    return station->dpv1_slave ? (slave->prm[DP_PRM_HEADER] & DP_PRM_FAIL_SAFE) != 0
+                               : station->dp.fail_safe ||
+                                     (station->gsd != NULL && station->gsd->fail_safe_supported);
+}
+
+static void on_data_exchange(struct sim_slave *slave, const struct fdl_frame *request,
+                             struct answer *answer, fdl_time now)
+{
+    const struct dp_slave_config *own = &slave->station->dp;
+    answer->code = FDL_RS;
+    if (slave->state != SIM_DATA_EXCHANGE || slave->master != request->source) {
+        return;
+    }
+    if (request->length != own->outputs && !(request->length == 0 && is_fail_safe(slave))) {
+        slave->violations++;
+        wait_for_parameters(slave, 0, "outputs of the wrong length", now);
+        return;
+    }
+    memset(slave->outputs, 0, own->outputs);
+    memcpy(slave->outputs, request->data, request->length);
+    if (!slave->synced) {
+        apply_outputs(slave, now);
+    }
+    if (!slave->frozen) {
+        instrument_give_inputs(&slave->instrument, slave->inputs, now);
+    }
+    slave->exchanges++;
+    give(answer, slave->inputs, own->inputs);
+    if (slave->diag_is_new || slave->instrument.diag_bits != slave->reported_diag_bits ||
+        now < slave->not_ready_until) {
+        answer->code = FDL_DH;
+    }
+}
+
+static void on_global_control(struct sim_slave *slave, const struct fdl_frame *request,
+                              fdl_time now)
+{
+    if (slave->state != SIM_DATA_EXCHANGE || slave->master != request->source ||
+        request->length != 2 ||
+        (request->data[1] != 0 && !(request->data[1] & slave->accepted.groups))) {
+        return;
+    }
+    unsigned command = request->data[0];
+    if (((command & DP_GLOBAL_SYNC) && !(slave->accepted.status & DP_PRM_SYNC)) ||
+        ((command & DP_GLOBAL_FREEZE) && !(slave->accepted.status & DP_PRM_FREEZE))) {
+        slave->violations++;
+        wait_for_parameters(slave, DP_DIAG_NOT_SUPPORTED, "Sync or Freeze was not agreed", now);
+        return;
+    }
+    bool clear = (command & DP_GLOBAL_CLEAR) != 0;
+    if (clear != slave->clear) {
+        note(slave, clear ? "Clear" : "Operate");
+        slave->clear = clear;
+    }
+    if (clear || (command & (DP_GLOBAL_SYNC | DP_GLOBAL_UNSYNC))) {
+        apply_outputs(slave, now);
+    }
+    if (command & DP_GLOBAL_FREEZE) {
+        instrument_give_inputs(&slave->instrument, slave->inputs, now);
+    }
+    slave->synced = (slave->synced || (command & DP_GLOBAL_SYNC)) && !(command & DP_GLOBAL_UNSYNC);
+    slave->frozen =
+        (slave->frozen || (command & DP_GLOBAL_FREEZE)) && !(command & DP_GLOBAL_UNFREEZE);
+}
+
+static void serve(struct sim_slave *slave, const struct fdl_frame *request, struct answer *answer,
+                  fdl_time now)
+{
+    const struct dp_slave_config *own = &slave->station->dp;
+    switch (request->dsap) {
+    case FDL_NO_SAP:
+        on_data_exchange(slave, request, answer, now);
+        break;
+    case DP_SAP_SLAVE_DIAG:
+        on_slave_diag(slave, request, answer, now);
+        break;
+    case DP_SAP_SET_PRM:
+        on_set_prm(slave, request, now);
+        break;
+    case DP_SAP_CHK_CFG:
+        on_chk_cfg(slave, request, now);
+        break;
+    case DP_SAP_GET_CFG:
+        give(answer, own->cfg, own->cfg_length);
+        break;
+    default:
+        answer->code = FDL_RS;
+    }
+}
+
+static size_t encode_answer(const struct sim_slave *slave, const struct fdl_frame *request,
+                            const struct answer *answer, uint8_t *reply)
+{
+    bool has_data = answer->length > 0;
+    bool short_ack = !has_data && answer->code == FDL_OK && fdl_code(request) != FDL_STATUS;
+    struct fdl_frame frame = {.kind = short_ack ? FDL_SC : FDL_SD2,
+                              .destination = request->source,
+                              .source = slave->address,
+                              .control = (uint8_t)answer->code,
+                              .dsap = has_data ? request->ssap : FDL_NO_SAP,
+                              .ssap = has_data ? request->dsap : FDL_NO_SAP,
+                              .data = answer->data,
+                              .length = answer->length};
+    return fdl_frame_encode(&frame, reply);
+}
+
+static bool is_retry(struct sim_slave *slave, const struct fdl_frame *request)
+{
+    if (!slave->last.valid || slave->last.source != request->source ||
+        !(request->control & FDL_FCV) || ((request->control ^ slave->last.control) & FDL_FCB)) {
+        return false;
+    }
+    slave->violations += request->dsap != slave->last.dsap;
+    return true;
+}
+
+size_t sim_slave_hear(struct sim_slave *slave, const struct fdl_frame *request, fdl_time now,
+                      uint8_t *reply)
+{
+    if (slave->absent) {
+        return 0;
+    }
+    sim_slave_check_watchdog(slave, now);
+    struct answer answer;
+    answer.code = FDL_OK;
+    answer.length = 0;
+    unsigned function = fdl_code(request);
+    if (function == FDL_SDN_HIGH || function == FDL_SDN_LOW) {
+        if (request->dsap == DP_SAP_GLOBAL_CONTROL) {
+            on_global_control(slave, request, now);
+        }
+        return 0;
+    }
+    if (request->destination != slave->address) {
+        return 0;
+    }
+    if (function != FDL_SRD_HIGH && function != FDL_SRD_LOW) {
+        answer.code = function == FDL_STATUS ? FDL_OK : FDL_RS;
+        return encode_answer(slave, request, &answer, reply);
+    }
+    if (!is_retry(slave, request)) {
+        serve(slave, request, &answer, now);
+        slave->last.valid = true;
+        slave->last.source = request->source;
+        slave->last.control = request->control;
+        slave->last.dsap = request->dsap;
+        slave->last.size = encode_answer(slave, request, &answer, slave->last.reply);
+    }
+    uint32_t watchdog_ms = dp_prm_watchdog_ms(&slave->accepted, slave->station->dpv1_slave);
+    if (request->source == slave->master && watchdog_ms > 0) {
+        slave->watchdog_expires = now + watchdog_ms * FDL_MS;
+    }
+    memcpy(reply, slave->last.reply, slave->last.size);
+    return slave->last.size;
+}

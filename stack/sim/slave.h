@@ -1,0 +1,69 @@
+/*
+ * A strict DP slave for a station of a bench. It checks the frame count bit, the ident number,
+ * parameters, configuration, lengths and its watchdog, and refuses as a real one does.
+ */
+#ifndef STACK_SIM_SLAVE_H
+#define STACK_SIM_SLAVE_H
+
+#include "stack/sim/instrument.h"
+
+enum sim_state {
+    SIM_WAIT_PRM,
+    SIM_WAIT_CFG,
+    SIM_DATA_EXCHANGE
+};
+
+struct sim_log {
+    void *context;
+    void (*note)(void *context, const struct station *station, const char *text);
+};
+
+struct sim_slave {
+    const struct station *station;
+    struct sim_log log;
+    uint8_t address;
+    uint16_t ident;
+    bool absent;
+    fdl_time not_ready_until; /* it reports Stat_Diag until then */
+    uint64_t exchanges;
+    uint64_t violations; /* of the protocol, by the master */
+    struct instrument instrument;
+
+    enum sim_state state;
+    uint8_t master;
+    uint32_t faults; /* of enum dp_diag_flag */
+    uint8_t prm[DP_MAX_PRM];
+    struct dp_prm accepted;
+    fdl_time watchdog_expires;
+    bool clear;
+    bool synced;
+    bool frozen;
+    uint8_t outputs[DP_MAX_DATA]; /* as last received; Sync may still hold them back */
+    uint8_t inputs[DP_MAX_DATA];
+    uint32_t reported_diag_bits;
+    bool diag_is_new;
+
+    struct {
+        bool valid;
+        uint8_t source;
+        uint8_t control;
+        int dsap;
+        uint8_t reply[FDL_MAX_FRAME];
+        size_t size;
+    } last;
+};
+
+void sim_slave_init(struct sim_slave *slave, const struct station *station, struct sim_log log,
+                    fdl_time now);
+
+/* Forgets all that it was told and has measured, as after being switched off and on. */
+void sim_slave_power_cycle(struct sim_slave *slave, fdl_time now);
+
+/* Takes a request to it or to all. Returns the size of its reply, for which it needs a frame's
+ * room. */
+size_t sim_slave_hear(struct sim_slave *slave, const struct fdl_frame *request, fdl_time now,
+                      uint8_t *reply);
+
+void sim_slave_check_watchdog(struct sim_slave *slave, fdl_time now);
+
+#endif

@@ -1,0 +1,64 @@
+/* A simulated cable with a bench's slaves on it. Bytes take their time; the clock is the caller's.
+ */
+#ifndef STACK_SIM_WIRE_H
+#define STACK_SIM_WIRE_H
+
+#include "stack/sim/slave.h"
+
+enum {
+    SIM_FROM_SLAVE = -1,
+    SIM_MAX_BURST = 512,
+    SIM_BURSTS = 32
+};
+
+/* Bytes that one station sends without a pause. */
+struct sim_burst {
+    int sender; /* a master's number, or SIM_FROM_SLAVE */
+    fdl_time start;
+    uint8_t bytes[SIM_MAX_BURST];
+    bool damaged[SIM_MAX_BURST];
+    size_t length;
+    size_t delivered;
+};
+
+/* A part of a burst that has just passed. It is valid until the next call on the wire. */
+struct sim_chunk {
+    int sender;
+    const uint8_t *bytes;
+    const bool *damaged;
+    size_t length;
+};
+
+struct sim_wire {
+    uint32_t baud;
+    /*
+     * On a virtual clock, senders that overlap destroy each other's bytes. In real time they take
+     * turns, since there the overlap is the operating system's doing.
+     */
+    bool exact;
+    struct sim_slave *slaves;
+    size_t slave_count;
+    uint64_t collisions;
+    uint64_t early_requests; /* sent less than Tsyn after the traffic before */
+
+    struct sim_burst bursts[SIM_BURSTS];
+    size_t burst_count;
+    struct fdl_framer framer;
+    fdl_time last_heard;
+    fdl_time quiet_since;
+};
+
+/* NULL when memory runs out. The bench must outlast it. */
+struct sim_wire *sim_wire_create(const struct bench *bench, struct sim_log log, fdl_time now);
+void sim_wire_free(struct sim_wire *wire);
+
+void sim_wire_send(struct sim_wire *wire, int sender, const uint8_t *bytes, size_t length,
+                   fdl_time now);
+
+/* When the next chunk has passed, or FDL_NEVER. */
+fdl_time sim_wire_deadline(const struct sim_wire *wire);
+
+/* Gives the next chunk that has passed by now, after the slaves have heard it. */
+bool sim_wire_deliver(struct sim_wire *wire, fdl_time now, struct sim_chunk *chunk);
+
+#endif

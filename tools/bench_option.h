@@ -1,0 +1,23 @@
+/* A command's BENCH operand, with the options that override it. */
+#ifndef TOOLS_BENCH_OPTION_H
+#define TOOLS_BENCH_OPTION_H
+
+#include "stack/bench/bench.h"
+#include "tools/command.h"
+
+#define PORT_OPTION                                                                                \
+    {                                                                                              \
+        "port", "PORT", "a tty or a link to one, or sim", false                                    \
+    }
+#define BAUD_OPTION                                                                                \
+    {                                                                                              \
+        "baud", "RATE", "such as 187500, 500k or 1.5M", false                                      \
+    }
+
+bool option_bench_overrides(const struct arguments *arguments, struct bench_options *options,
+                            struct error *error);
+
+/* Loads the first operand, and prints its warnings. NULL is a failure. */
+struct bench *option_bench(const struct arguments *arguments, struct error *error);
+
+#endif

@@ -1,0 +1,44 @@
+#include "tools/bus_events.h"
+
+#include <inttypes.h>
+
+#include "stack/port/clock.h"
+#include "tools/print.h"
+
+bool event_printer_has_news(const struct event_printer *printer)
+{
+    bus_lock(printer->bus);
+    bool news = printer->bus->engine->events.count != printer->cursor;
+    bus_unlock(printer->bus);
+    return news;
+}
+
+static void print_event(const struct event *event)
+{
+    struct timespec when = clock_timespec(clock_to_calendar(event->time));
+    struct tm local;
+    char time_of_day[16] = "";
+    strftime(time_of_day, sizeof time_of_day, "%H:%M:%S", localtime_r(&when.tv_sec, &local));
+    print_line(stderr, "%s.%03ld %s%s", time_of_day, when.tv_nsec / 1000000,
+               event->level == EVENT_ERROR     ? "error: "
+               : event->level == EVENT_WARNING ? "warning: "
+                                               : "",
+               event->text);
+}
+
+void event_printer_flush(struct event_printer *printer)
+{
+    for (bool more = true; more;) {
+        struct event event;
+        uint64_t missed = 0;
+        bus_lock(printer->bus);
+        more = events_read(&printer->bus->engine->events, &printer->cursor, &event, &missed);
+        bus_unlock(printer->bus);
+        if (missed > 0) {
+            print_line(stderr, "warning: %" PRIu64 " events came too fast to be shown", missed);
+        }
+        if (more && event.level >= printer->least) {
+            print_event(&event);
+        }
+    }
+}

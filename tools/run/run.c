@@ -1,0 +1,255 @@
+#include "tools/run/run.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "stack/port/clock.h"
+#include "tools/bus_events.h"
+#include "tools/interrupt.h"
+#include "tools/print.h"
+#include "tools/run/orders.h"
+#include "tools/run/screen.h"
+#include "tools/run/summary.h"
+
+#define REFRESH_INTERVAL (100 * FDL_MS)
+
+struct run {
+    struct pbdp_bus *bus;
+    struct engine_plan plan;
+    enum log_format format;
+    const char *output;
+    bool live;
+    struct arena arena;
+    struct order orders[MAX_ARGUMENTS];
+    size_t order_count;
+    bool order_failed;
+    struct logger logger;
+    struct screen screen;
+    struct event_printer events;
+    struct sample *sample;
+    bool log_trouble_told;
+};
+
+static bool read_format(struct run *run, const struct arguments *arguments, struct error *error)
+{
+    static const char *const formats[] = {"table", "csv", "jsonl", "none", NULL};
+    const char *output = option_text(arguments, "output");
+    const char *extension = output != NULL ? strrchr(output, '.') : NULL;
+    bool json = extension != NULL && strncasecmp(extension, ".json", 5) == 0;
+    int format = output == NULL ? LOG_TABLE : json ? LOG_JSONL : LOG_CSV;
+    if (!option_choice(arguments, "format", formats, &format, error)) {
+        return false;
+    }
+    if (output != NULL && format == LOG_NONE) {
+        return FAIL(error, "--format none writes nothing, so it doesn't go with --output");
+    }
+    run->output = output != NULL && strcmp(output, "-") != 0 ? output : NULL;
+    run->live = screen_is_possible() && (run->output != NULL || format == LOG_TABLE);
+    run->format = run->live && run->output == NULL ? LOG_NONE : (enum log_format)format;
+    return true;
+}
+
+static bool read_plan(struct run *run, const struct arguments *arguments, fdl_time duration,
+                      struct error *error)
+{
+    int64_t cycles = 0;
+    run->plan.mode = DP_OPERATE;
+    if (!option_integer(arguments, "cycles", 1, INT64_MAX, &cycles, error) ||
+        !option_duration(arguments, "duration", &run->plan.duration, error)) {
+        return false;
+    }
+    if (option_text(arguments, "duration") != NULL && run->plan.duration == 0) {
+        return FAIL(error, "--duration: 0 is no time; leave it out to run until Ctrl-C");
+    }
+    run->plan.cycles = (uint64_t)cycles;
+    if (cycles == 0 && run->plan.duration == 0) {
+        run->plan.duration = duration;
+    }
+    return true;
+}
+
+static bool add_order(struct run *run, const char *text, struct error *error)
+{
+    struct order *order = &run->orders[run->order_count++];
+    if (!order_parse(run->bus, text, &run->arena, order, error)) {
+        return FAIL_WITHIN(error, NOWHERE, "--set");
+    }
+    return run->plan.duration == 0 || order->at < run->plan.duration ||
+           FAIL(error, "--set %s: the run ends before that time", text);
+}
+
+static bool read_orders(struct run *run, const struct arguments *arguments,
+                        const char *const *defaults, struct error *error)
+{
+    for (size_t i = 0; i < arguments->option_count; i++) {
+        if (strcmp(arguments->options[i].name, "set") == 0 &&
+            !add_order(run, arguments->options[i].value, error)) {
+            return false;
+        }
+    }
+    bool untouched = run->order_count == 0 && option_text(arguments, "duration") == NULL &&
+                     run->plan.cycles == 0;
+    for (; untouched && defaults != NULL && *defaults != NULL; defaults++) {
+        if (!add_order(run, *defaults, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Returns when the next one is due. Before the first cycle, `origin` is FDL_NEVER. */
+static fdl_time carry_out_orders(struct run *run, fdl_time origin)
+{
+    fdl_time next = FDL_NEVER;
+    for (struct order *order = run->orders; order < run->orders + run->order_count; order++) {
+        fdl_time due = order->at == 0 ? 0 : origin == FDL_NEVER ? FDL_NEVER : origin + order->at;
+        if (!order->done && due <= clock_now()) {
+            run->order_failed |= !order_carry_out(run->bus, order);
+        } else if (!order->done) {
+            next = fdl_earlier(next, due);
+        }
+    }
+    return next;
+}
+
+static void report_news(struct run *run)
+{
+    if (event_printer_has_news(&run->events)) {
+        screen_erase(&run->screen);
+        event_printer_flush(&run->events);
+    }
+    int cause = run->logger.write_error;
+    if (!run->log_trouble_told && cause != EPIPE && (cause != 0 || run->logger.rows_skipped > 0)) {
+        run->log_trouble_told = true;
+        screen_erase(&run->screen);
+        print_line(stderr, "warning: rows are being lost (%s); the bus runs on",
+                   cause != 0 ? strerror(cause) : "the output is not read fast enough");
+    }
+}
+
+static fdl_time first_cycle_time(struct pbdp_bus *bus)
+{
+    bus_lock(bus);
+    fdl_time origin = bus->engine->samples.count > 0 ? bus->engine->origin : FDL_NEVER;
+    bus_unlock(bus);
+    return origin;
+}
+
+static void attend(struct run *run)
+{
+    enum {
+        ENDED,
+        KEYS,
+        OUTPUT
+    };
+    struct pollfd fds[] = {[ENDED] = {run->bus->ended_fd, POLLIN, 0},
+                           [KEYS] = {-1, POLLIN, 0},
+                           [OUTPUT] = {run->output == NULL ? STDOUT_FILENO : -1, 0, 0}};
+    while (fds[ENDED].revents == 0) {
+        fdl_time next_order = carry_out_orders(run, first_cycle_time(run->bus));
+        report_news(run);
+        if (run->live) {
+            bus_snapshot(run->bus, run->sample);
+            screen_draw(&run->screen, &run->bus->engine->samples, run->sample);
+        }
+        fds[KEYS].fd = run->screen.typing ? STDIN_FILENO : -1;
+        clock_poll(fds, COUNT_OF(fds), fdl_earlier(next_order, clock_now() + REFRESH_INTERVAL));
+        const char *line = fds[KEYS].revents != 0 ? screen_read_key(&run->screen) : NULL;
+        if (line != NULL) {
+            order_typed(run->bus, line);
+        }
+        if (fds[OUTPUT].revents & (POLLERR | POLLHUP)) {
+            bus_request_stop(run->bus);
+        }
+        fds[OUTPUT].fd = fds[OUTPUT].revents != 0 ? -1 : fds[OUTPUT].fd;
+        fds[KEYS].revents = fds[OUTPUT].revents = 0;
+    }
+}
+
+/* The table that stays on the screen is the last cycle's, and says so. */
+static void leave_last_table(struct run *run)
+{
+    const struct samples *samples = &run->bus->engine->samples;
+    uint64_t cursor = samples->count - (samples->count > 0);
+    uint64_t missed = 0;
+    screen_erase(&run->screen);
+    if (run->live && samples_read(samples, &cursor, run->sample, 1, &missed) == 1) {
+        print_line(stdout, "The last cycle:");
+        table_print(samples, run->sample, &run->screen.meter, stdout);
+        fflush(stdout);
+    }
+}
+
+static enum exit_status operate(struct run *run)
+{
+    struct error error;
+    carry_out_orders(run, FDL_NEVER);
+    interrupt_catch(run->bus);
+    if (!bus_start(run->bus, run->plan, &error) || !logger_start(&run->logger, &error)) {
+        return print_failure(&error, EXIT_FAILED);
+    }
+    if (run->live) {
+        screen_open(&run->screen);
+    }
+    attend(run);
+    screen_close(&run->screen);
+    report_news(run);
+    leave_last_table(run);
+    for (size_t i = 0; i < run->order_count; i++) {
+        if (!run->orders[i].done && !interrupted()) {
+            print_line(stderr, "%s was not set: the run ended before its time",
+                       run->orders[i].signal);
+            run->order_failed = true;
+        }
+    }
+    return EXIT_DONE;
+}
+
+static enum exit_status run_with_log(struct run *run, const struct arguments *arguments)
+{
+    struct error error;
+    enum exit_status status = EXIT_DONE;
+    if (!logger_open(&run->logger, run->bus, run->format, run->output,
+                     option_text(arguments, "force") != NULL, &error)) {
+        status = print_failure(&error, EXIT_WRONG_CALL);
+    } else if (!bus_open_port(run->bus, &error)) {
+        status =
+            print_failure(&error, run->bus->bench->port == NULL ? EXIT_WRONG_CALL : EXIT_FAILED);
+    } else {
+        status = operate(run);
+    }
+    logger_close(&run->logger);
+    if (status == EXIT_DONE &&
+        (!summary_print(run->bus->engine, &run->logger) || run->order_failed)) {
+        status = EXIT_FAILED;
+    }
+    return status;
+}
+
+enum exit_status run_bench(struct bench *bench, const struct arguments *arguments,
+                           struct run_defaults defaults)
+{
+    static struct run run;
+    struct error error = {"out of memory"};
+    run.bus = bus_create(bench, &error);
+    run.events = (struct event_printer){.bus = run.bus};
+    enum exit_status status = EXIT_DONE;
+    if (run.bus == NULL || (run.sample = bus_new_sample(run.bus)) == NULL) {
+        status = print_failure(&error, EXIT_FAILED);
+    } else if (!read_format(&run, arguments, &error) ||
+               !read_plan(&run, arguments, defaults.duration, &error) ||
+               !read_orders(&run, arguments, defaults.orders, &error)) {
+        status = print_failure(&error, EXIT_WRONG_CALL);
+    } else {
+        status = run_with_log(&run, arguments);
+    }
+    interrupt_catch(NULL);
+    bus_free(run.bus);
+    free(run.sample);
+    arena_free(&run.arena);
+    return status;
+}

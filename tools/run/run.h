@@ -1,0 +1,27 @@
+/* What `run` and `demo` share. */
+#ifndef TOOLS_RUN_RUN_H
+#define TOOLS_RUN_RUN_H
+
+#include "stack/bench/bench.h"
+#include "tools/command.h"
+
+/* clang-format off */
+#define RUN_OPTIONS                                                                                \
+    {"duration", "TIME", "end after this time, such as 2s or 8h", false},                          \
+    {"cycles", "N", "end after so many cycles", false},                                            \
+    {"set", "SIGNAL=VALUE", "set an output or fire a control bit; add @2s to do it later", true},  \
+    {"output", "FILE", "log to a file, as CSV unless its name or --format says jsonl", false},     \
+    {"force", NULL, "overwrite that file if it exists", false},                                    \
+    {"format", "FORMAT", "table (the default), csv, jsonl or none", false}
+/* clang-format on */
+
+struct run_defaults {
+    fdl_time duration;         /* if the arguments set no limit */
+    const char *const *orders; /* if they have no --set; NULL-terminated, or NULL */
+};
+
+/* Takes the bench over. */
+enum exit_status run_bench(struct bench *bench, const struct arguments *arguments,
+                           struct run_defaults defaults);
+
+#endif
