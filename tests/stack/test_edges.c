@@ -1,0 +1,111 @@
+#include "stack/bench/names.h"
+#include "tests/support/script.h"
+
+#define BENCH                                                                                      \
+    "[bus]\nlatency = 1ms\n[station force]\naddress = 5\nident = 1\ndevice = mp55\ninputs = "      \
+    "gross\nenable = zero, tare\n"
+
+static const char *control_words(const struct rig *rig)
+{
+    static struct error words;
+    words.text[0] = '\0';
+    for (size_t i = 0; i < rig_count(rig, 5, FDL_NO_SAP); i++) {
+        error_append(&words, "%u", rig_find(rig, 5, FDL_NO_SAP, i)->frame.data[1]);
+    }
+    return words.text;
+}
+
+static void commands_in_a_row_give_an_edge_each_in_order(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_new(BENCH, NULL);
+    rig_set(rig, "force.tare", "1");
+    rig_set(rig, "force.tare", "1");
+    rig_set(rig, "force.zero", "1");
+    rig_start(rig, (struct engine_plan){.mode = DP_OPERATE});
+    rig_cycles(rig, 8);
+    assert_contains(control_words(rig), "002020100");
+    assert_int_equal(rig->wire->slaves[0].instrument.actions, 3);
+    rig_free(rig);
+}
+
+static void the_bit_stays_up_until_an_exchange_is_confirmed(void **state)
+{
+    (void)state;
+    struct rig *rig = script_start(BENCH, DP_OPERATE);
+    script_bring_up(rig, "0000");
+    rig_forget(rig);
+    rig->log_count = 0;
+    rig_set(rig, "force.tare", "1");
+    script_reply(rig, "68 05 05 68 00 05 08 00 00 0D 16");
+    script_request(rig);
+    script_answer(rig, FDL_RR, "");
+    script_request(rig);
+    script_request(rig);
+    assert_lacks(rig_events(rig), "tare done");
+    script_answer(rig, FDL_DL, "0000");
+    script_request(rig);
+    assert_string_equal(control_words(rig), "2220");
+    assert_contains(rig_events(rig), "tare done");
+    rig_free(rig);
+}
+
+static void a_reconnect_does_not_repeat_a_command(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(BENCH, NULL);
+    rig_cycles(rig, 3);
+    rig->wire->slaves[0].absent = true;
+    rig_run(rig, 700 * FDL_US);
+    rig_set(rig, "force.tare", "1");
+    rig_set(rig, "force.zero", "1");
+    rig_run(rig, FDL_SECOND);
+    assert_contains(rig_events(rig), "zero was not sent: the station left data exchange");
+    struct signal_ref ref;
+    struct error error;
+    assert_true(bench_find_signal(rig->bench, "force.tare", &ref, &error));
+    assert_false(engine_set(rig->engine, ref, &(struct signal_value){.raw = 1}, NULL, &error));
+    rig->wire->slaves[0].absent = false;
+    rig_run(rig, FDL_SECOND);
+    assert_null(dp_master_missing(&rig->engine->master));
+    assert_int_equal(rig->wire->slaves[0].instrument.actions, 0);
+    rig_free(rig);
+}
+
+static void a_command_that_went_out_unconfirmed_is_reported_as_such(void **state)
+{
+    (void)state;
+    struct rig *rig = script_start(BENCH, DP_OPERATE);
+    script_bring_up(rig, "0000");
+    script_answer(rig, FDL_DL, "0000");
+    rig_set(rig, "force.tare", "1");
+    assert_int_equal(script_request(rig)->frame.data[1], 2);
+    rig_run(rig, FDL_SECOND);
+    assert_contains(rig_events(rig), "tare was sent but not confirmed, and is not repeated");
+    rig_free(rig);
+}
+
+static void a_short_run_still_finishes_its_commands(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_new(BENCH, NULL);
+    rig_set(rig, "force.tare", "1");
+    rig_start(rig, (struct engine_plan){.mode = DP_OPERATE, .cycles = 1});
+    rig_run(rig, FDL_SECOND);
+    assert_int_equal(rig->engine->phase, ENGINE_ENDED);
+    assert_int_equal(rig->engine->samples.count, 1);
+    assert_int_equal(rig->wire->slaves[0].instrument.actions, 1);
+    rig_free(rig);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(commands_in_a_row_give_an_edge_each_in_order),
+        cmocka_unit_test(the_bit_stays_up_until_an_exchange_is_confirmed),
+        cmocka_unit_test(a_reconnect_does_not_repeat_a_command),
+        cmocka_unit_test(a_command_that_went_out_unconfirmed_is_reported_as_such),
+        cmocka_unit_test(a_short_run_still_finishes_its_commands),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

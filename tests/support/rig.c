@@ -1,0 +1,230 @@
+#include "tests/support/rig.h"
+
+#include <math.h>
+
+#include "stack/bench/names.h"
+
+static struct bench *parse(const char *text, struct error *error)
+{
+    struct source source = {scratch_path("bench.ini"), (const uint8_t *)text, strlen(text)};
+    return bench_parse(source, NULL, error);
+}
+
+static struct bench *parse_or_fail(const char *text)
+{
+    struct error error;
+    struct bench *bench = parse(text, &error);
+    if (bench == NULL) {
+        fail_msg("%s", error.text);
+        abort();
+    }
+    return bench;
+}
+
+struct bench *must_parse(const char *text)
+{
+    static struct bench *kept[8];
+    static size_t count;
+    struct bench **place = &kept[count++ % COUNT_OF(kept)];
+    bench_free(*place);
+    *place = NULL;
+    return *place = parse_or_fail(text);
+}
+
+const char *must_refuse_bench(const char *text)
+{
+    static struct error error;
+    if (parse(text, &error) != NULL) {
+        fail_msg("accepted:\n%s", text);
+    }
+    return error.text;
+}
+
+struct rig *rig_new(const char *master, const char *slaves)
+{
+    struct rig *rig = test_calloc(1, sizeof *rig);
+    rig->now = FDL_SECOND;
+    rig->bench = parse_or_fail(master);
+    rig->slave_bench = parse_or_fail(slaves != NULL ? slaves : master);
+    rig->engine = engine_create(rig->bench);
+    rig->wire = sim_wire_create(rig->slave_bench, (struct sim_log){0}, rig->now);
+    rig->wire->baud = rig->bench->master.link.timing.baud;
+    rig->wire->exact = true;
+    return rig;
+}
+
+void rig_start(struct rig *rig, struct engine_plan plan)
+{
+    engine_start(rig->engine, plan, true, rig->now);
+}
+
+struct rig *rig_operating(const char *master, const char *slaves)
+{
+    struct rig *rig = rig_new(master, slaves);
+    rig_start(rig, (struct engine_plan){.mode = DP_OPERATE});
+    rig_cycles(rig, 1);
+    return rig;
+}
+
+void rig_free(struct rig *rig)
+{
+    for (size_t i = 0; i < rig->wire->slave_count; i++) {
+        assert_int_equal(rig->wire->slaves[i].violations, 0);
+    }
+    sim_wire_free(rig->wire);
+    engine_free(rig->engine);
+    bench_free(rig->bench);
+    bench_free(rig->slave_bench);
+    test_free(rig);
+}
+
+static void record(struct rig *rig, const uint8_t *bytes, size_t size)
+{
+    if (rig->log_count < RIG_LOG) {
+        struct sent *sent = &rig->log[rig->log_count];
+        sent->time = rig->now;
+        memcpy(sent->bytes, bytes, size);
+        assert_int_equal(fdl_frame_decode(sent->bytes, size, &sent->frame, &sent->size),
+                         FDL_COMPLETE);
+        rig->log_count += sent->frame.kind != FDL_TOKEN;
+    }
+}
+
+void rig_step(struct rig *rig, fdl_time limit)
+{
+    struct sim_chunk chunk;
+    while (sim_wire_deliver(rig->wire, rig->now, &chunk)) {
+        if (chunk.sender != 0 || rig->echo) {
+            engine_receive(rig->engine, chunk.bytes, chunk.damaged, chunk.length, rig->now);
+        }
+    }
+    size_t size = engine_process(rig->engine, rig->now);
+    if (size > 0) {
+        record(rig, rig->engine->master.link.frame, size);
+        sim_wire_send(rig->wire, 0, rig->engine->master.link.frame, size, rig->now);
+    }
+    fdl_time next = rig->engine->phase == ENGINE_ENDED ? FDL_NEVER : engine_deadline(rig->engine);
+    next = fdl_earlier(next, sim_wire_deadline(rig->wire));
+    rig->now = fdl_later(rig->now + 1, fdl_earlier(next, limit));
+}
+
+void rig_run(struct rig *rig, fdl_time duration)
+{
+    for (fdl_time end = rig->now + duration; rig->now < end;) {
+        rig_step(rig, end);
+    }
+}
+
+void rig_cycles(struct rig *rig, uint64_t count)
+{
+    for (uint64_t i = 0; i < count; i++) {
+        fdl_time limit = rig->now + 600 * FDL_SECOND;
+        for (uint64_t seen = rig->engine->samples.count; rig->engine->samples.count == seen;) {
+            assert_true(rig->now < limit);
+            rig_step(rig, limit);
+        }
+    }
+}
+
+void rig_stop(struct rig *rig)
+{
+    engine_stop(rig->engine);
+    for (fdl_time limit = rig->now + 600 * FDL_SECOND; rig->engine->phase != ENGINE_ENDED;) {
+        assert_true(rig->now < limit);
+        rig_step(rig, fdl_earlier(limit, rig->now + FDL_MS));
+    }
+    rig_run(rig, 100 * FDL_MS);
+}
+
+static struct signal_ref find(const struct rig *rig, const char *name)
+{
+    struct signal_ref ref;
+    struct error error;
+    if (!bench_find_signal(rig->bench, name, &ref, &error)) {
+        fail_msg("%s", error.text);
+    }
+    return ref;
+}
+
+struct reading rig_read(struct rig *rig, const char *name)
+{
+    struct signal_ref ref = find(rig, name);
+    struct sample *sample = calloc(1, rig->engine->samples.size);
+    engine_snapshot(rig->engine, sample);
+    struct reading reading =
+        signal_read(ref.signal, sample_image(&rig->engine->samples, sample, ref.station));
+    free(sample);
+    return reading;
+}
+
+double rig_value(struct rig *rig, const char *name)
+{
+    struct reading reading = rig_read(rig, name);
+    if (reading.problem != NULL) {
+        fail_msg("%s: %s\n%s", name, reading.problem, rig_events(rig));
+    }
+    return reading.value;
+}
+
+void rig_set(struct rig *rig, const char *name, const char *value)
+{
+    struct signal_ref ref = find(rig, name);
+    struct signal_value raw;
+    struct error error;
+    if (!signal_parse(ref.signal, rig->engine->stations[ref.station].scales, value, &raw, &error) ||
+        !engine_set(rig->engine, ref, &raw, NULL, &error)) {
+        fail_msg("%s: %s", name, error.text);
+    }
+}
+
+const char *rig_events(struct rig *rig)
+{
+    struct event event;
+    uint64_t missed = 0;
+    size_t used = 0;
+    rig->events[0] = '\0';
+    while (used + EVENT_TEXT + 2 < sizeof rig->events &&
+           events_read(&rig->engine->events, &rig->event_cursor, &event, &missed)) {
+        used += (size_t)snprintf(rig->events + used, sizeof rig->events - used, "%s\n", event.text);
+    }
+    return rig->events;
+}
+
+void rig_forget(struct rig *rig)
+{
+    rig->log_count = 0;
+    rig_events(rig);
+}
+
+static bool is_to(const struct sent *sent, uint8_t address, int dsap)
+{
+    return sent->frame.destination == address && sent->frame.dsap == dsap;
+}
+
+size_t rig_count(const struct rig *rig, uint8_t address, int dsap)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < rig->log_count; i++) {
+        count += is_to(&rig->log[i], address, dsap);
+    }
+    return count;
+}
+
+const struct sent *rig_find(const struct rig *rig, uint8_t address, int dsap, size_t nth)
+{
+    for (size_t i = 0; i < rig->log_count; i++) {
+        if (is_to(&rig->log[i], address, dsap) && nth-- == 0) {
+            return &rig->log[i];
+        }
+    }
+    fail_msg("too few frames to station %u, SAP %d", address, dsap);
+    return rig->log;
+}
+
+void check_near(double value, double expected, double tolerance, const char *file, int line)
+{
+    if (!(fabs(value - expected) <= tolerance)) {
+        print_error("%.12g is not within %g of %.12g\n", value, tolerance, expected);
+        _fail(file, line);
+    }
+}

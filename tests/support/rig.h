@@ -1,0 +1,66 @@
+/* A master and simulated slaves on one wire, on a virtual clock. */
+#ifndef TESTS_SUPPORT_RIG_H
+#define TESTS_SUPPORT_RIG_H
+
+#include "stack/engine/engine.h"
+#include "stack/sim/wire.h"
+#include "tests/support/check.h"
+
+enum {
+    RIG_LOG = 4096
+};
+
+struct sent {
+    fdl_time time;
+    uint8_t bytes[FDL_MAX_FRAME];
+    size_t size;
+    struct fdl_frame frame;
+};
+
+struct rig {
+    struct bench *bench;
+    struct bench *slave_bench;
+    struct engine *engine;
+    struct sim_wire *wire;
+    fdl_time now;
+    bool echo;
+    struct sent log[RIG_LOG]; /* the master's first frames since rig_forget, but for tokens */
+    size_t log_count;
+    uint64_t event_cursor;
+    char events[1 << 16];
+};
+
+/* These fail the test if the text is refused, or is not. The latest eight benches are kept. */
+struct bench *must_parse(const char *text);
+const char *must_refuse_bench(const char *text);
+
+/* The slaves are those of `slaves`, or of the master's own bench if that is NULL. */
+struct rig *rig_new(const char *master, const char *slaves);
+void rig_start(struct rig *rig, struct engine_plan plan);
+/* Both, and then runs up to the first cycle in Operate. */
+struct rig *rig_operating(const char *master, const char *slaves);
+/* Checks that the slaves saw no breach of the protocol. */
+void rig_free(struct rig *rig);
+
+/* Handles what is due, and moves the clock to the next deadline or the limit. */
+void rig_step(struct rig *rig, fdl_time limit);
+void rig_run(struct rig *rig, fdl_time duration);
+void rig_cycles(struct rig *rig, uint64_t count);
+void rig_stop(struct rig *rig);
+
+struct reading rig_read(struct rig *rig, const char *name);
+/* Fails the test if it is not valid. */
+double rig_value(struct rig *rig, const char *name);
+void rig_set(struct rig *rig, const char *name, const char *value);
+
+/* The events since the last call, a line each. */
+const char *rig_events(struct rig *rig);
+void rig_forget(struct rig *rig);
+size_t rig_count(const struct rig *rig, uint8_t address, int dsap);
+const struct sent *rig_find(const struct rig *rig, uint8_t address, int dsap, size_t nth);
+
+#define assert_near(value, expected, tolerance)                                                    \
+    check_near(value, expected, tolerance, __FILE__, __LINE__)
+void check_near(double value, double expected, double tolerance, const char *file, int line);
+
+#endif
