@@ -208,6 +208,7 @@ static bool enable_control(struct builder *builder, const struct profile_datum *
                              builder->error)) {
         signal->enabler = enabler.placed;
         signal->enabling_value = enabler.on;
+        signal->disabling_value = enabler.off;
         return put_param(builder, enabler.placed, enabled ? enabler.on : enabler.off, "enable");
     }
     if (enabled || by_hand != NULL) {
@@ -292,6 +293,7 @@ static bool add_bit(struct builder *builder, size_t index, size_t bit_index)
                               : SIGNAL_LEVEL,
         .output = word->output,
         .conversion = PLAIN_CONVERSION,
+        .rescales = bit->rescales,
         .role = bit->role,
     };
     signal->conversion.field = bit_field(builder, index, bit);
@@ -299,8 +301,7 @@ static bool add_bit(struct builder *builder, size_t index, size_t bit_index)
     if (signal->name == NULL) {
         return FAIL_MEMORY(builder->error);
     }
-    bool enabled =
-        (builder->choices.enabled[index] >> bit_index & 1) && !builder->request->lock_controls;
+    bool enabled = (builder->choices.enabled[index] >> bit_index & 1) != 0;
     return !word->output || enable_control(builder, word, bit, enabled, signal);
 }
 

@@ -11,7 +11,6 @@ struct device_request {
     const struct section *section;
     const struct gsd_setting *params;
     size_t param_count;
-    bool lock_controls; /* disables every control bit, whatever the section says */
 };
 
 struct device {

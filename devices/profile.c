@@ -6,38 +6,10 @@
 
 #include "devices/profile_data.h"
 #include "devices/profile_file.h"
+#include "devices/profile_objects.h"
 #include "fdl/bytes.h"
 #include "gsd/text/name.h"
 #include "gsd/text/setting.h"
-
-int profile_find_channel(const struct profile *profile, const char *name, struct error *error)
-{
-    const char *names[MAX_CHANNELS + 1] = {0};
-    for (size_t i = 0; i < profile->channel_count; i++) {
-        names[i] = profile->channels[i].name;
-    }
-    return name_choose(name, names, "channel", error);
-}
-
-int profile_find_datum(const struct profile *profile, const char *name, bool output,
-                       struct error *error)
-{
-    struct nearest nearest = {.wanted = name};
-    for (size_t i = 0; i < profile->datum_count; i++) {
-        if (profile->data[i].output == output && name_equal(profile->data[i].name, name)) {
-            return (int)i;
-        }
-    }
-    for (size_t i = 0; i < profile->datum_count; i++) {
-        if (profile->data[i].output == output) {
-            nearest_offer(&nearest, profile->data[i].name);
-        }
-    }
-    error_set(error, NOWHERE, "%s has no %s \"%s\"", profile->name, output ? "output" : "input",
-              name);
-    nearest_hint(&nearest, error);
-    return -1;
-}
 
 /* ROLE, CHANNEL.ROLE, or CHANNEL.ROLE with a limit switch's number behind it. */
 static bool read_role(const struct profile *profile, const char *text, struct role *role,
@@ -88,10 +60,11 @@ bool profile_read_meaning(const struct profile *profile, const struct section *a
 
 static bool check_section_kinds(const struct sections *sections, struct error *error)
 {
-    static const char *const kinds[] = {"bits",   "profile", "formats",    "channels", "codes",
-                                        "inputs", "outputs", "simulation", NULL};
+    static const char *const kinds[] = {"bits",     "choices",    "profile", "formats",
+                                        "channels", "codes",      "inputs",  "outputs",
+                                        "objects",  "simulation", NULL};
     enum {
-        NAMED_KINDS = 1
+        NAMED_KINDS = 2
     };
     for (size_t i = 0; i < sections->count; i++) {
         const struct section *section = &sections->items[i];
@@ -132,8 +105,8 @@ static struct setting setting_or_empty(const struct section *section, const char
 static bool read_head(struct profile *profile, const struct section *head, struct arena *arena,
                       struct error *error)
 {
-    static const char *const keys[] = {"version", "name",   "title",  "base",    "gsd",
-                                       "ident",   "layout", "inputs", "outputs", NULL};
+    static const char *const keys[] = {"version", "name",   "title",   "base",       "gsd", "ident",
+                                       "layout",  "inputs", "outputs", "no_objects", NULL};
     static const char *const layouts[] = {"modules", "selection", NULL};
     static const char *const idents[] = {"gsd", "learn", "placeholder", NULL};
     int layout = LAYOUT_MODULES;
@@ -145,6 +118,7 @@ static bool read_head(struct profile *profile, const struct section *head, struc
     }
     profile->name = section_text(head, "name", "");
     profile->title = section_text(head, "title", profile->name);
+    profile->no_objects = section_text(head, "no_objects", "");
     profile->layout = (enum profile_layout)layout;
     profile->ident = (enum profile_ident)ident;
     profile->default_inputs = setting_or_empty(head, "inputs");
@@ -200,15 +174,13 @@ static bool read_codes(struct profile *profile, const struct section *section, s
 static bool read_channels(struct profile *profile, const struct section *section,
                           struct arena *arena, struct error *error)
 {
-    static const char *const keys[] = {"title", NULL};
+    (void)arena;
     if (section->count > MAX_CHANNELS) {
         return FAIL_AT(error, section->place, "more than the limit of %d channels", MAX_CHANNELS);
     }
     for (; profile->channel_count < section->count; profile->channel_count++) {
         const struct setting *setting = &section->settings[profile->channel_count];
-        struct section attributes;
-        if (!check_plain_name(setting->key, setting->place, error) ||
-            !setting_attributes(setting, keys, arena, &attributes, error)) {
+        if (!check_plain_name(setting->key, setting->place, error)) {
             return false;
         }
         profile->channels[profile->channel_count] = (struct profile_channel){
@@ -296,7 +268,10 @@ const struct profile *profile_parse(struct source source, struct arena *arena, s
             return NULL;
         }
     }
-    return profile_read_data(profile, &sections, arena, error) ? profile : NULL;
+    return profile_read_data(profile, &sections, arena, error) &&
+                   profile_read_objects(profile, &sections, arena, error)
+               ? profile
+               : NULL;
 }
 
 const struct profile *profile_load(const char *name, const char *beside, struct arena *arena,

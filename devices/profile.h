@@ -2,6 +2,7 @@
 #ifndef DEVICES_PROFILE_H
 #define DEVICES_PROFILE_H
 
+#include "devices/object.h"
 #include "devices/signal.h"
 
 enum {
@@ -18,6 +19,7 @@ struct profile_bit {
     struct field field;
     double bias;
     bool edge;
+    bool rescales;         /* a change of it may change the decimal places or units */
     const char **enablers; /* names that the GSD may have for its enabling parameter */
     const char **spoils;   /* inputs that are invalid while it is set */
     const char **vouches;  /* inputs that are invalid while it is clear */
@@ -62,6 +64,10 @@ struct profile_wave {
 
 struct profile_channel {
     const char *name;
+    /* The objects that hold its scale, each NULL if there is none. */
+    const struct object *decimals;
+    const struct object *twin; /* should agree with the decimals */
+    const struct object *unit;
     struct profile_wave wave;
 };
 
@@ -91,6 +97,9 @@ struct profile {
     size_t code_count;
     struct profile_datum data[PROFILE_MAX_DATA];
     size_t datum_count;
+    struct object *objects;
+    size_t object_count;
+    const char *no_objects; /* why there are none, or empty */
     uint8_t simulated_diag[DP_MAX_DATA - 6];
     size_t simulated_diag_length;
 };
@@ -104,6 +113,24 @@ const struct profile *profile_parse(struct source source, struct arena *arena, s
 int profile_find_channel(const struct profile *profile, const char *name, struct error *error);
 int profile_find_datum(const struct profile *profile, const char *name, bool output,
                        struct error *error);
+
+bool profile_check_has_objects(const struct profile *profile, struct error *error);
+/* NULL if there is none; by name, that comes with a message that has no place. */
+const struct object *profile_find_object(const struct profile *profile, const char *name,
+                                         struct error *error);
+const struct object *profile_object_at(const struct profile *profile, uint8_t slot, uint8_t index);
+const struct object *profile_object_for(const struct profile *profile, enum object_purpose purpose);
+
+/* Scales in which all that the device can tell is unknown. The rest is `stated`, if not NULL. */
+void profile_forget_scales(const struct profile *profile, const struct scale *stated,
+                           struct scale *scales);
+/* Updates the scales, if the object holds a part of one. */
+void profile_learn_scale(const struct profile *profile, const struct object *object,
+                         const struct record *record, struct scale *scales);
+
+/* False, with a warning, if the twin's record doesn't agree with the scale. */
+bool profile_check_twin(const struct profile_channel *channel, const struct record *record,
+                        struct scale scale, struct error *warning);
 
 /* Reads the attributes that signals and objects share: scale, add, unit, channel, codes, sim. */
 bool profile_read_meaning(const struct profile *profile, const struct section *attributes,

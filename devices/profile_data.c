@@ -99,8 +99,8 @@ static bool read_bit(struct profile *profile, struct profile_datum *word,
 {
     static const char *const status_keys[] = {"bit",     "title", "add", "spoils",
                                               "vouches", "diag",  "sim", NULL};
-    static const char *const control_keys[] = {"bit",  "title",  "add", "alias",
-                                               "edge", "enable", "sim", NULL};
+    static const char *const control_keys[] = {"bit",    "title",    "add", "alias", "edge",
+                                               "enable", "rescales", "sim", NULL};
     struct profile_bit *bit = &word->bits[word->bit_count];
     *bit = (struct profile_bit){
         .name = setting->key, .place = setting->place, .field = word->conversion.field};
@@ -115,6 +115,7 @@ static bool read_bit(struct profile *profile, struct profile_datum *word,
         !field_read_bits(&attributes, 8 * (unsigned)field_width(bit->field.type), &bit->field,
                          error) ||
         !section_yes_no(&attributes, "edge", &bit->edge, error) ||
+        !section_yes_no(&attributes, "rescales", &bit->rescales, error) ||
         !section_integer(&attributes, "diag", 0, 31, &diag_bit, error) ||
         !read_input_list(profile, &attributes, "spoils", arena, &bit->spoils, error) ||
         !read_input_list(profile, &attributes, "vouches", arena, &bit->vouches, error) ||

@@ -28,16 +28,23 @@ enum role_kind {
     ROLE_HOLD_MAX,
     ROLE_HOLD_MIN,
     ROLE_SHUNT,
+    ROLE_ZERO_POINT,
+    ROLE_SIGN,
+    ROLE_FILTER,
     /* Of one of a channel's limit switches. */
     ROLE_LIMIT,
     ROLE_LEVEL,
+    ROLE_HYSTERESIS,
+    ROLE_DIRECTION,
+    ROLE_ENABLE,
     ROLE_COUNT,
 };
 
 #define ROLE_NAMES                                                                                 \
     "none", "always", "readback", "parameter_set", "gross", "smooth", "net", "max", "min",         \
         "peak_to_peak", "ok", "overflow", "zero", "tare", "clear_max", "clear_min", "hold_max",    \
-        "hold_min", "shunt", "limit", "level"
+        "hold_min", "shunt", "zero_point", "sign", "filter", "limit", "level", "hysteresis",       \
+        "direction", "enable"
 
 struct role {
     enum role_kind kind;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "gsd/text/name.h"
 #include "gsd/text/setting.h"
@@ -65,7 +66,7 @@ struct reading conversion_reading(const struct conversion *conversion, const str
         }
     }
     if (decimals == DECIMALS_UNKNOWN) {
-        return reading_spoilt(reading, "scale unknown");
+        return reading_spoilt(reading, SCALE_UNKNOWN_TEXT);
     }
     reading.value = physical(conversion, decimals, field_number(conversion->field, raw));
     reading.single &= isfinite((float)reading.value);
@@ -104,10 +105,30 @@ bool conversion_raw(const struct conversion *conversion, const struct scale *sca
                 number_text(fmax(ends[0], ends[1]), -1).text, *unit != '\0' ? " " : "", unit);
 }
 
-/* Letter case counts in a prefix: mW is not MW. */
-static bool same_unit(const char *left, const char *right)
+static const char *skip_separators(const char *text)
 {
-    return name_equal(left, right) && (left[0] == right[0] || strchr("mM", left[0]) == NULL);
+    for (;;) {
+        size_t length = strncmp(text, "·", strlen("·")) == 0 ? strlen("·") : strspn(text, " *");
+        if (length == 0) {
+            return text;
+        }
+        text += length;
+    }
+}
+
+bool unit_equal(const char *left, const char *right)
+{
+    left = skip_separators(left);
+    right = skip_separators(right);
+    /* Letter case counts in a prefix: mW is not MW. */
+    if (strlen(left) <= 3 && (*left | 0x20) == 'm' && *left != *right) {
+        return false;
+    }
+    while (*left != '\0' && strncasecmp(left, right, 1) == 0) {
+        left = skip_separators(left + 1);
+        right = skip_separators(right + 1);
+    }
+    return name_equal(left, right);
 }
 
 bool conversion_parse(const struct conversion *conversion, const struct scale *scales,
@@ -118,7 +139,7 @@ bool conversion_parse(const struct conversion *conversion, const struct scale *s
     if (!parse_real(text, value, &given, error)) {
         return false;
     }
-    if (*given == '\0' || same_unit(given, unit)) {
+    if (*given == '\0' || unit_equal(given, unit)) {
         return true;
     }
     return *unit == '\0' ? FAIL(error, "\"%s\" has a unit, but none is known for this value", text)

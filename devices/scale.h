@@ -42,6 +42,7 @@ struct reading {
     bool single;      /* it has only a float's precision */
 };
 
+#define SCALE_UNKNOWN_TEXT "scale unknown"
 #define PLAIN_CONVERSION ((struct conversion){.channel = NO_CHANNEL, .factor = 1, .unit = ""})
 
 /* Reads the attributes `scale`, `add` and `unit`. */
@@ -60,5 +61,8 @@ bool conversion_raw(const struct conversion *conversion, const struct scale *sca
 /* A number, with or without the right unit behind it. */
 bool conversion_parse(const struct conversion *conversion, const struct scale *scales,
                       const char *text, double *value, struct error *error);
+
+/* "N·m" is "Nm", and so is "nm". */
+bool unit_equal(const char *left, const char *right);
 
 #endif

@@ -38,6 +38,8 @@ struct signal {
     const char *unavailable; /* why this control cannot be used, or NULL */
     const struct gsd_placed *enabler;
     int64_t enabling_value;
+    int64_t disabling_value;
+    bool rescales;
     struct role role;
 };
 

@@ -37,7 +37,7 @@ void event_printer_flush(struct event_printer *printer)
         if (missed > 0) {
             print_line(stderr, "warning: %" PRIu64 " events came too fast to be shown", missed);
         }
-        if (more && event.level >= printer->least) {
+        if (more && (!printer->warnings_only || event.level == EVENT_WARNING)) {
             print_event(&event);
         }
     }

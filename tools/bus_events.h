@@ -6,7 +6,7 @@
 
 struct event_printer {
     struct pbdp_bus *bus;
-    enum event_level least; /* what is less grave is left out */
+    bool warnings_only; /* for a command that reports its own failures */
     uint64_t cursor;
 };
 

@@ -64,6 +64,11 @@ extern const struct command demo_command;
 extern const struct command run_command;
 extern const struct command encode_command;
 extern const struct command gsd_command;
+extern const struct command read_command;
+extern const struct command write_command;
+extern const struct command dump_command;
+extern const struct command diff_command;
+extern const struct command restore_command;
 extern const struct command sim_command;
 
 #endif

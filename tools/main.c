@@ -7,7 +7,8 @@
 #include "tools/print.h"
 
 static const struct command *const commands[] = {
-    &demo_command, &run_command, &encode_command, &gsd_command, &sim_command,
+    &demo_command,  &run_command,  &encode_command, &gsd_command,     &read_command,
+    &write_command, &dump_command, &diff_command,   &restore_command, &sim_command,
 };
 
 static void print_overview(FILE *out)

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "gsd/text/number.h"
 #include "gsd/text/utf8.h"
@@ -81,14 +82,35 @@ json_t *json_printable(const char *text)
     return string;
 }
 
-enum exit_status print_json(json_t *document)
+enum exit_status print_json_to(FILE *out, json_t *document)
 {
     if (document == NULL) {
         print_line(stderr, "out of memory");
         return EXIT_FAILED;
     }
-    json_dumpf(document, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
-    putchar('\n');
+    json_dumpf(document, out, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+    fputc('\n', out);
     json_decref(document);
     return EXIT_DONE;
+}
+
+enum exit_status print_json(json_t *document)
+{
+    return print_json_to(stdout, document);
+}
+
+json_t *json_number_text(const char *text)
+{
+    return json_loads(text, JSON_DECODE_ANY, NULL);
+}
+
+void print_progress(const char *format, ...)
+{
+    if (isatty(STDERR_FILENO)) {
+        va_list arguments;
+        va_start(arguments, format);
+        fputs("\r\033[K", stderr);
+        vfprintf(stderr, format, arguments);
+        va_end(arguments);
+    }
 }

@@ -27,4 +27,12 @@ json_t *json_printable(const char *text);
 /* Prints the document on standard output, and frees it. */
 enum exit_status print_json(json_t *document);
 
+enum exit_status print_json_to(FILE *out, json_t *document);
+
+/* A number as pbdp writes it; an integer if it has no decimal point. */
+json_t *json_number_text(const char *text);
+
+/* Replaces the line of progress on standard error, if that is a terminal. */
+void print_progress(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
 #endif

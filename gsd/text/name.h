@@ -27,6 +27,7 @@ void nearest_offer(struct nearest *nearest, const char *name);
 void nearest_hint(const struct nearest *nearest, struct error *error);
 
 /* The index in a NULL-terminated list; or -1, with `unknown WHAT "name"` and a hint. */
-int name_choose(const char *name, const char *const *names, const char *what, struct error *error);
+int name_choose(const char *name, const char *const *names, const char *what, struct error *error)
+    __attribute__((nonnull));
 
 #endif

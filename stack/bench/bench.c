@@ -170,10 +170,11 @@ static bool read_address(struct bench_reader *reader, const struct section *sect
 static bool read_station(struct bench_reader *reader, const struct section *section)
 {
     static const char *const keys[] = {
-        "address", "device",    "gsd",      "ident",     "format",       "inputs",   "outputs",
-        "enable",  "decimals",  "unit",     "decimals.", "unit.",        "bind.",    "module*",
-        "param*",  "cfg",       "user_prm", "input.",    "output.",      "initial.", "watchdog",
-        "dpv1",    "fail_safe", "groups",   "min_tsdr",  "min_interval", NULL};
+        "address",  "device",       "gsd",      "ident",   "format",    "inputs",
+        "outputs",  "enable",       "decimals", "unit",    "decimals.", "unit.",
+        "bind.",    "module*",      "param*",   "cfg",     "user_prm",  "input.",
+        "output.",  "initial.",     "watchdog", "dpv1",    "fail_safe", "groups",
+        "min_tsdr", "min_interval", "alarms",   "object.", NULL};
     struct bench *bench = reader->bench;
     if (section->name[0] == '\0') {
         return FAIL_AT(reader->error, section->place,
@@ -185,7 +186,8 @@ static bool read_station(struct bench_reader *reader, const struct section *sect
         !section_check_keys(section, keys, reader->error) ||
         !read_address(reader, section, station) || !read_station_bytes(reader, section, station) ||
         !read_station_parameters(reader, section, station) ||
-        !read_station_signals(reader, section, station)) {
+        !read_station_signals(reader, section, station) ||
+        !read_station_objects(reader, section, station)) {
         return false;
     }
     bench->station_count++;

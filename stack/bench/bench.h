@@ -16,6 +16,13 @@ enum ident_origin {
     IDENT_OF_PLACEHOLDER
 };
 
+/* A value from the file to write at start-up, or, with a NULL value, a part of a scale to read. */
+struct setup_step {
+    const struct object *object;
+    const char *value;
+    struct place place;
+};
+
 struct station {
     const char *name;
     struct place place;
@@ -32,6 +39,9 @@ struct station {
     size_t signal_count;
     struct scale scales[MAX_CHANNELS]; /* as far as the file states them */
     uint8_t initial_outputs[DP_MAX_DATA];
+    struct setup_step *setup_steps; /* in the order of doing */
+    size_t setup_step_count;
+    size_t setup_writes;
 };
 
 struct bench {
@@ -65,5 +75,9 @@ void bench_free(struct bench *bench);
 
 /* "187500", "187.5k" or "1.5M"; only the ten PROFIBUS rates. */
 bool bench_parse_baud(const char *text, uint32_t *baud, struct error *error);
+
+/* A signal that has no value with these scales, or NULL. */
+const struct signal *station_unscaled_signal(const struct station *station,
+                                             const struct scale *scales);
 
 #endif

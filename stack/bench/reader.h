@@ -24,6 +24,10 @@ bool read_station_parameters(struct bench_reader *reader, const struct section *
 bool read_station_signals(struct bench_reader *reader, const struct section *section,
                           struct station *station);
 
+/* The object values to write at start-up, and the scales to read. */
+bool read_station_objects(struct bench_reader *reader, const struct section *section,
+                          struct station *station);
+
 /* Once all stations are known: the slot time, the watchdogs and auto-clear. */
 bool settle_timing(struct bench_reader *reader, const struct sections *sections);
 

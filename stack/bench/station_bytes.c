@@ -240,8 +240,9 @@ static bool by_hand(struct bench_reader *reader, const struct section *section,
 bool read_station_bytes(struct bench_reader *reader, const struct section *section,
                         struct station *station)
 {
-    static const char *const of_profile[] = {"format", "inputs",    "outputs", "enable", "decimals",
-                                             "unit",   "decimals.", "unit.",   "bind.",  NULL};
+    static const char *const of_profile[] = {"format",   "inputs",  "outputs",   "enable",
+                                             "decimals", "unit",    "decimals.", "unit.",
+                                             "bind.",    "object.", NULL};
     const struct setting *gsd = section_find(section, "gsd");
     const struct setting *device = section_find(section, "device");
     station->ident_origin = IDENT_OF_GSD;

@@ -1,3 +1,4 @@
+#include "gsd/text/name.h"
 #include "stack/bench/reader.h"
 
 static struct place place_of(const struct section *section, const char *key)
@@ -14,7 +15,8 @@ static bool read_ident(struct bench_reader *reader, const struct section *sectio
     if (!section_integer(section, "ident", 0, UINT16_MAX, &stated, reader->error)) {
         return false;
     }
-    *ident = station->ident_origin == IDENT_LEARNT ? 0 : station->gsd->ident;
+    bool of_gsd = station->gsd != NULL && station->ident_origin != IDENT_LEARNT;
+    *ident = of_gsd ? station->gsd->ident : 0;
     if (stated < 0) {
         station->dp.learn_ident = station->ident_origin == IDENT_LEARNT;
         return true;
@@ -24,7 +26,7 @@ static bool read_ident(struct bench_reader *reader, const struct section *sectio
                 "%s gets placeholder bytes, which suit only the simulator; for a real device, give "
                 "its GSD file with `gsd = FILE`",
                 station->name);
-    } else if (station->ident_origin == IDENT_OF_GSD && stated != *ident) {
+    } else if (of_gsd && stated != *ident) {
         warn_at(&bench->warnings, &bench->arena, place_of(section, "ident"),
                 "ident 0x%04X is not that of %s, 0x%04X", (unsigned)stated, station->gsd->file,
                 *ident);
@@ -47,7 +49,10 @@ static bool read_dpv1(struct bench_reader *reader, const struct section *section
     uint8_t *status = station->dp.prm + DP_PRM_HEADER;
     bool has_room = station->dp.prm_length >= DP_PRM_HEADER + DP_PRM_DPV1_LENGTH;
     bool capable = has_room && gsd != NULL && gsd->dpv1.slave;
-    bool enabled = capable && ((*status & DP_PRM_DPV1_ENABLE) || gsd->dpv1.class1_required);
+    bool has_objects = station->profile != NULL && station->profile->object_count > 0;
+    bool enabled = capable && ((*status & DP_PRM_DPV1_ENABLE) || gsd->dpv1.class1_required ||
+                               (has_objects && gsd->dpv1.class1));
+    enabled |= section_find(section, "alarms") != NULL;
     if (!section_yes_no(section, "dpv1", &enabled, reader->error)) {
         return false;
     }
@@ -67,6 +72,41 @@ static bool read_dpv1(struct bench_reader *reader, const struct section *section
     if (station->dpv1_slave) {
         put_flag(status, DP_PRM_DPV1_ENABLE, enabled);
     }
+    return true;
+}
+
+static bool read_alarms(struct bench_reader *reader, const struct section *section,
+                        struct station *station)
+{
+    /* In the order of their bits, from GSD_ALARM_UPDATE upwards. */
+    static const char *const kinds[] = {
+        "update", "status", "manufacturer", "diagnostic", "process", "pull_plug", NULL};
+    const struct gsd *gsd = station->gsd;
+    const struct setting *setting = section_find(section, "alarms");
+    uint8_t *status = station->dp.prm + DP_PRM_HEADER + 1;
+    const char **names =
+        text_split(&reader->bench->arena, section_text(section, "alarms", ""), ", \t");
+    if (names == NULL) {
+        return FAIL_MEMORY(reader->error);
+    }
+    if (!station->dpv1_enabled) {
+        return setting == NULL ||
+               FAIL_AT(reader->error, setting->place, "alarms need `dpv1 = yes`");
+    }
+    *status = setting != NULL ? *status & (GSD_ALARM_UPDATE - 1) : *status;
+    for (; setting != NULL && *names != NULL && !name_equal(*names, "none"); names++) {
+        int kind = name_choose(*names, kinds, "kind", reader->error);
+        if (kind < 0) {
+            return FAIL_SETTING(reader->error, setting);
+        }
+        uint8_t bit = (uint8_t)(GSD_ALARM_UPDATE << kind);
+        if (gsd != NULL && !(gsd->dpv1.alarms_supported & bit)) {
+            return FAIL_AT(reader->error, setting->place, "%s offers no %s alarm", gsd->file,
+                           kinds[kind]);
+        }
+        *status |= bit;
+    }
+    *status |= gsd != NULL ? gsd->dpv1.alarms_required : 0;
     return true;
 }
 
@@ -128,7 +168,7 @@ bool read_station_parameters(struct bench_reader *reader, const struct section *
     const struct setting *groups = section_find(section, "groups");
     int64_t min_tsdr = FDL_MIN_TSDR_BITS;
     if (!read_ident(reader, section, station, &prm.ident) || !read_dpv1(reader, section, station) ||
-        !read_fail_safe(reader, section, station) ||
+        !read_alarms(reader, section, station) || !read_fail_safe(reader, section, station) ||
         (groups != NULL && !read_groups(reader, groups, &prm.groups)) ||
         !ask_for_command(reader, section, station, true, &prm) ||
         !ask_for_command(reader, section, station, false, &prm) ||

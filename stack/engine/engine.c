@@ -7,45 +7,12 @@
 
 /* How long stations that are up wait in Clear for one that says it is not ready. */
 #define START_UP_PATIENCE (3 * FDL_SECOND)
+#define SETUP_PATIENCE (30 * FDL_SECOND)
 #define NOISE_REPORT_INTERVAL (60 * FDL_SECOND)
 
 enum {
     START_UP_CYCLES = 8
 };
-
-/* The first 32 bits of the first device block, as a profile's `diag` numbers them. */
-static uint32_t device_diag_bits(const struct dp_slave *slave)
-{
-    struct dp_diag diag = {0};
-    struct dp_diag_block block;
-    dp_slave_diag(slave, &diag);
-    while (dp_diag_next_block(&diag, &block)) {
-        if (block.kind == DP_BLOCK_DEVICE) {
-            uint32_t bits = 0;
-            for (size_t bit = 0; bit < 32; bit++) {
-                bits |= (uint32_t)dp_diag_block_bit(&block, bit) << bit;
-            }
-            return bits;
-        }
-    }
-    return 0;
-}
-
-static void on_blocks(struct engine *engine, size_t index)
-{
-    const struct station *station = &engine->bench->stations[index];
-    const struct dp_slave *slave = &engine->slaves[index];
-    struct engine_station *state = &engine->stations[index];
-    char text[EVENT_TEXT];
-    describe_diagnosis(station, slave, text, sizeof text);
-    state->diag_bits = device_diag_bits(slave);
-    if (text[0] != '\0') {
-        events_add(&engine->events, EVENT_DIAGNOSIS, EVENT_WARNING, station, "diagnosis: %s", text);
-    } else if (state->has_findings && slave->diag_length > 0) {
-        events_add(&engine->events, EVENT_DIAGNOSIS, EVENT_INFO, station, "diagnosis: all clear");
-    }
-    state->has_findings = text[0] != '\0';
-}
 
 static void on_fault(struct engine *engine, size_t index)
 {
@@ -72,7 +39,11 @@ static void on_slave_news(void *context, size_t index, unsigned news, fdl_time n
         on_fault(engine, index);
     }
     if (news & DP_NEWS_BLOCKS) {
-        on_blocks(engine, index);
+        findings_update(&state->findings);
+    }
+    if (engine->bench->stations[index].dpv1_enabled) {
+        dpv1_class1_news(&engine->channels[index].class1, news,
+                         (struct dpv1_alarm_listener){&state->findings, findings_report_alarm});
     }
     if (news & DP_NEWS_LEFT) {
         state->announced = false;
@@ -126,8 +97,8 @@ static void record_sample(struct engine *engine, fdl_time cycle_start)
         bool has_outputs =
             slave->inputs_valid && (slave->sent_in_operate || !slave->config.fail_safe);
         struct image image = {slave->inputs_valid ? slave->inputs : NULL,
-                              has_outputs ? slave->sent : NULL, engine->stations[i].diag_bits,
-                              engine->stations[i].scales};
+                              has_outputs ? slave->sent : NULL,
+                              engine->stations[i].findings.device_bits, engine->stations[i].scales};
         sample_put(&engine->samples, sample, i, image);
         sample->stations[i].time = slave->inputs_time - engine->origin;
         sample->stations[i].state = slave_state_name(slave, engine->master.mode);
@@ -143,6 +114,16 @@ static bool is_settled(const struct dp_slave *slave)
         return slave->quick_probes == 0;
     }
     return slave->inputs_valid || slave->fault >= DP_FAULT_LOCKED;
+}
+
+static bool setup_under_way(const struct engine *engine, fdl_time now)
+{
+    for (size_t i = 0; i < engine->bench->station_count; i++) {
+        if (engine->slaves[i].inputs_valid && setup_is_busy(&engine->stations[i].setup)) {
+            return now - engine->first_cycle < SETUP_PATIENCE;
+        }
+    }
+    return false;
 }
 
 static bool start_up_is_over(const struct engine *engine, fdl_time now)
@@ -173,21 +154,54 @@ static void on_cycle_done(void *context, fdl_time now)
 {
     struct engine *engine = context;
     engine->changes++;
+    engine->first_cycle = fdl_earlier(engine->first_cycle, now);
     for (size_t i = 0; i < engine->bench->station_count; i++) {
         if (engine->slaves[i].inputs_valid && !engine->stations[i].announced) {
             engine->stations[i].announced = true;
             events_add(&engine->events, EVENT_STATION, EVENT_INFO, &engine->bench->stations[i],
                        "in data exchange");
         }
+        setup_advance(&engine->stations[i].setup, now);
+    }
+    /* Also in Operate, whose first outputs may load a parameter set with other scales. */
+    if (engine->samples.count == 0 && setup_under_way(engine, now)) {
+        return;
     }
     if (engine->phase == ENGINE_RUNNING) {
         record_sample(engine, engine->master.cycle_start);
     } else if (engine->phase == ENGINE_STARTING) {
-        engine->first_cycle = fdl_earlier(engine->first_cycle, now);
+
         if (start_up_is_over(engine, now)) {
             begin_running(engine);
         }
     }
+}
+
+static void init_station(struct engine *engine, size_t index)
+{
+    static const struct gsd silent;
+    const struct station *station = &engine->bench->stations[index];
+    const struct gsd *gsd = station->gsd != NULL ? station->gsd : &silent;
+    struct dp_slave *slave = &engine->slaves[index];
+    struct dpv1_slave *channels = &engine->channels[index];
+    struct engine_station *state = &engine->stations[index];
+    dp_slave_init(slave, &station->dp);
+    dpv1_class1_init(&channels->class1, slave, gsd->dpv1.class1_max_data,
+                     gsd->dpv1.class1_timeout_ms);
+    dpv1_class2_init(&channels->class2, station->dp.address, gsd->dpv1.class2_timeout_ms);
+    memcpy(slave->outputs, station->initial_outputs, station->dp.outputs);
+    memcpy(state->scales, station->scales, sizeof state->scales);
+    state->edges = (struct edges){.station = station, .slave = slave, .events = &engine->events};
+    state->findings =
+        (struct findings){.station = station, .slave = slave, .events = &engine->events};
+    state->setup = (struct setup){.station = station,
+                                  .channel = &channels->class1,
+                                  .events = &engine->events,
+                                  .scales = state->scales};
+    for (size_t i = 0; i < MAX_CHANNELS; i++) {
+        state->setup.first_read[i].decimals = DECIMALS_UNKNOWN;
+    }
+    edges_rearm(&state->edges);
 }
 
 struct engine *engine_create(const struct bench *bench)
@@ -199,20 +213,14 @@ struct engine *engine_create(const struct bench *bench)
     engine->bench = bench;
     engine->slaves = calloc(bench->station_count + 1, sizeof *engine->slaves);
     engine->stations = calloc(bench->station_count + 1, sizeof *engine->stations);
-    if (engine->slaves == NULL || engine->stations == NULL ||
+    engine->channels = calloc(bench->station_count + 1, sizeof *engine->channels);
+    if (engine->slaves == NULL || engine->stations == NULL || engine->channels == NULL ||
         !samples_init(&engine->samples, bench)) {
         engine_free(engine);
         return NULL;
     }
     for (size_t i = 0; i < bench->station_count; i++) {
-        const struct station *station = &bench->stations[i];
-        struct engine_station *state = &engine->stations[i];
-        dp_slave_init(&engine->slaves[i], &station->dp);
-        memcpy(engine->slaves[i].outputs, station->initial_outputs, station->dp.outputs);
-        memcpy(state->scales, station->scales, sizeof state->scales);
-        state->edges = (struct edges){
-            .station = station, .slave = &engine->slaves[i], .events = &engine->events};
-        edges_rearm(&state->edges);
+        init_station(engine, i);
     }
     return engine;
 }
@@ -223,25 +231,44 @@ void engine_free(struct engine *engine)
         samples_free(&engine->samples);
         free(engine->slaves);
         free(engine->stations);
+        free(engine->channels);
         free(engine);
     }
 }
 
 static void warn_of_unknown_scale(struct engine *engine, const struct station *station)
 {
-    for (size_t i = 0; i < station->signal_count; i++) {
-        const struct conversion *conversion = &station->signals[i].conversion;
-        if (conversion->channel != NO_CHANNEL && conversion->field.type != FIELD_FLOAT &&
-            station->scales[conversion->channel].decimals == DECIMALS_UNKNOWN) {
-            events_add(
-                &engine->events, EVENT_STATION, EVENT_WARNING, station,
-                "%s has no value until you state the decimal places that the device is set "
-                "to: `decimals%s%s = N` in [station %s] (0 shows its plain digits)",
-                station->signals[i].name, conversion->channel > 0 ? "." : "",
-                conversion->channel > 0 ? station->profile->channels[conversion->channel].name : "",
-                station->name);
-            return;
-        }
+    const struct signal *signal = station_unscaled_signal(station, station->scales);
+    int channel = signal != NULL ? signal->conversion.channel : NO_CHANNEL;
+    if (signal != NULL &&
+        !(station->dpv1_enabled && station->profile->channels[channel].decimals != NULL)) {
+        events_add(&engine->events, EVENT_STATION, EVENT_WARNING, station,
+                   "%s has no value until you state the decimal places that the device is set to: "
+                   "`decimals%s%s = N` in [station %s] (0 shows its plain digits)",
+                   signal->name, channel > 0 ? "." : "",
+                   channel > 0 ? station->profile->channels[channel].name : "", station->name);
+    }
+}
+
+/* Jobs end inside these two, and someone may be waiting for that. */
+static bool next_acyclic(void *context, fdl_time now, struct fdl_request *request, fdl_time *wake)
+{
+    struct engine *engine = context;
+    engine->changes += engine->open_jobs > 0;
+    return dpv1_scheduler_next(&engine->scheduler, now, request, wake);
+}
+
+static void acyclic_done(void *context, fdl_time now, const struct fdl_frame *reply)
+{
+    struct engine *engine = context;
+    engine->changes++;
+    dpv1_scheduler_done(&engine->scheduler, now, reply);
+}
+
+static void drop_connections(struct engine *engine)
+{
+    for (size_t i = 0; i < engine->bench->station_count; i++) {
+        dpv1_class2_drop(&engine->channels[i].class2);
     }
 }
 
@@ -254,6 +281,9 @@ void engine_start(struct engine *engine, struct engine_plan plan, bool paced, fd
     dp_master_init(&engine->master, &config, engine->slaves, bench->station_count,
                    (struct dp_observer){engine, on_slave_news, on_mode_changed, on_cycle_done},
                    now);
+    engine->scheduler =
+        (struct dpv1_scheduler){.master = &engine->master, .slaves = engine->channels};
+    engine->master.acyclic = (struct fdl_user){engine, next_acyclic, acyclic_done};
     engine->plan = plan;
     engine->events.now = now;
     engine->first_cycle = FDL_NEVER;
@@ -272,6 +302,7 @@ static void end(struct engine *engine)
     for (size_t i = 0; i < engine->bench->station_count; i++) {
         edges_abort(&engine->stations[i].edges, "the station never got its outputs");
     }
+    drop_connections(engine);
     engine->phase = ENGINE_ENDED;
     engine->changes++;
 }
@@ -281,6 +312,9 @@ void engine_stop(struct engine *engine)
     if (engine->phase < ENGINE_STOPPING) {
         engine->phase = ENGINE_STOPPING;
         dp_master_set_mode(&engine->master, DP_STOP);
+        for (size_t i = 0; i < engine->bench->station_count; i++) {
+            dpv1_class2_close(&engine->channels[i].class2);
+        }
     }
 }
 
@@ -338,7 +372,11 @@ void engine_receive(struct engine *engine, const uint8_t *bytes, const bool *dam
 
 static bool has_stopped(const struct engine *engine)
 {
-    return engine->phase == ENGINE_STOPPING && engine->master.mode == DP_STOP;
+    bool stopped = engine->phase == ENGINE_STOPPING && engine->master.mode == DP_STOP;
+    for (size_t i = 0; stopped && i < engine->bench->station_count; i++) {
+        stopped = engine->channels[i].class2.state == DPV1_CLASS2_CLOSED;
+    }
+    return stopped;
 }
 
 size_t engine_process(struct engine *engine, fdl_time now)
@@ -368,85 +406,15 @@ void engine_offline(struct engine *engine, fdl_time now)
     follow_plan(engine, now);
     fdl_link_restart(&engine->master.link, now);
     dp_master_lose_bus(&engine->master, now);
+    drop_connections(engine);
     if (engine->phase == ENGINE_STARTING) {
         begin_running(engine);
     }
-    if (engine->phase == ENGINE_RUNNING) {
+    if (engine->phase == ENGINE_RUNNING && engine->master.wanted_mode != DP_STOP) {
         record_sample(engine, now);
     }
     if (has_stopped(engine)) {
         end(engine);
     }
     engine->changes++;
-}
-
-bool engine_set_mode(struct engine *engine, enum dp_mode mode, struct error *error)
-{
-    if (engine->phase > ENGINE_RUNNING) {
-        return FAIL(error, "the bus has ended");
-    }
-    if (engine->phase == ENGINE_STARTING) {
-        engine->plan.mode = mode;
-        return true;
-    }
-    const struct dp_slave *missing = dp_master_missing(&engine->master);
-    if (mode == DP_OPERATE && engine->master.mode == DP_CLEAR &&
-        engine->master.config.auto_clear > 0 && missing != NULL) {
-        return FAIL(error, "auto-clear keeps the bus in Clear while station %s is missing",
-                    engine->bench->stations[missing - engine->slaves].name);
-    }
-    dp_master_set_mode(&engine->master, mode);
-    return true;
-}
-
-bool engine_is_operating(const struct engine *engine, size_t station)
-{
-    const struct dp_master *master = &engine->master;
-    bool operate = master->wanted_mode == DP_OPERATE &&
-                   (master->mode == DP_OPERATE || master->config.auto_clear == 0);
-    return operate && engine->phase != ENGINE_ENDED &&
-           engine->slaves[station].state == DP_SLAVE_EXCHANGE;
-}
-
-bool engine_set(struct engine *engine, struct signal_ref ref, const struct signal_value *value,
-                enum edge_outcome *outcome, struct error *error)
-{
-    struct dp_slave *slave = &engine->slaves[ref.station];
-    if (engine->phase > ENGINE_RUNNING) {
-        return FAIL(error, "the bus has ended");
-    }
-    if (ref.signal->kind != SIGNAL_EDGE) {
-        signal_put(ref.signal, value, slave->outputs);
-        slave->outputs_version++;
-        return true;
-    }
-    if (value->raw == 0) {
-        return true;
-    }
-    /* A tare that waited for a lost station would come when nobody expects it. */
-    if (engine->phase != ENGINE_STARTING && !engine_is_operating(engine, ref.station)) {
-        return FAIL(error, "not sent, since %s",
-                    slave->state == DP_SLAVE_EXCHANGE ? "the bus is not in Operate"
-                                                      : "the station is not in data exchange");
-    }
-    engine->stations[ref.station].operated |= engine->phase != ENGINE_STARTING;
-    return edges_add(&engine->stations[ref.station].edges, ref.signal, outcome) ||
-           FAIL(error, "not sent, since %d commands are waiting already", EDGE_QUEUE);
-}
-
-void engine_snapshot(const struct engine *engine, struct sample *sample)
-{
-    uint64_t cursor = engine->samples.count - (engine->samples.count > 0);
-    uint64_t missed = 0;
-    if (samples_read(&engine->samples, &cursor, sample, 1, &missed) == 0) {
-        *sample = (struct sample){0};
-    }
-    for (size_t i = 0; i < engine->bench->station_count; i++) {
-        if (sample->cycle == 0 || engine->slaves[i].state != DP_SLAVE_EXCHANGE) {
-            sample_put(&engine->samples, sample, i,
-                       (struct image){.scales = engine->stations[i].scales});
-        }
-        sample->stations[i].state = slave_state_name(&engine->slaves[i], engine->master.mode);
-    }
-    sample->mode = engine->master.mode;
 }

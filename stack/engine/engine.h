@@ -6,8 +6,11 @@
 #ifndef STACK_ENGINE_ENGINE_H
 #define STACK_ENGINE_ENGINE_H
 
+#include "dpv1/scheduler.h"
 #include "stack/engine/edges.h"
+#include "stack/engine/findings.h"
 #include "stack/engine/samples.h"
+#include "stack/engine/setup.h"
 
 struct engine_plan {
     enum dp_mode mode; /* taken once the stations are up, or known not to come */
@@ -26,8 +29,8 @@ enum engine_phase {
 struct engine_station {
     struct edges edges;
     struct scale scales[MAX_CHANNELS];
-    uint32_t diag_bits;
-    bool has_findings;
+    struct findings findings;
+    struct setup setup;
     bool announced; /* as being in data exchange */
     bool operated;  /* it has confirmed outputs in Operate at some time */
 };
@@ -39,6 +42,9 @@ struct engine {
     struct dp_master master;
     struct dp_slave *slaves;
     struct engine_station *stations;
+    struct dpv1_slave *channels;
+    struct dpv1_scheduler scheduler;
+    unsigned open_jobs;
     struct samples samples;
     struct events events;
     struct error failure; /* why it ended before its time, or empty */
@@ -79,6 +85,11 @@ bool engine_is_operating(const struct engine *engine, size_t station);
  */
 bool engine_set(struct engine *engine, struct signal_ref ref, const struct signal_value *value,
                 enum edge_outcome *outcome, struct error *error);
+
+/* Once the job is no longer pending, the caller says so with engine_job_ended. */
+void engine_submit(struct engine *engine, size_t station, bool class2, struct dpv1_job *job);
+void engine_job_ended(struct engine *engine, size_t station, const struct dpv1_job *job,
+                      fdl_time now);
 
 /* The latest sample, without what has ceased to be valid since. */
 void engine_snapshot(const struct engine *engine, struct sample *sample);

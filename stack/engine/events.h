@@ -18,7 +18,8 @@ enum event_kind {
     EVENT_BUS,
     EVENT_STATION,
     EVENT_DIAGNOSIS,
-    EVENT_COMMAND
+    EVENT_COMMAND,
+    EVENT_ALARM
 };
 
 struct event {

@@ -2,8 +2,6 @@
 
 #include <inttypes.h>
 
-#include "gsd/diag_text.h"
-
 const char *mode_name(enum dp_mode mode)
 {
     return mode == DP_OPERATE ? "operate" : mode == DP_CLEAR ? "clear" : "stop";
@@ -117,18 +115,6 @@ void describe_fault(const struct station *station, const struct dp_slave *slave,
         break;
     default:
         error_append(message, "%s", fixed_texts[slave->fault]);
-    }
-}
-
-void describe_diagnosis(const struct station *station, const struct dp_slave *slave, char *text,
-                        size_t size)
-{
-    struct dp_diag diag;
-    text[0] = '\0';
-    if (dp_slave_diag(slave, &diag)) {
-        /* Another device's blocks don't mean what our GSD file says. */
-        bool ours = diag.ident == dp_slave_ident(slave);
-        gsd_diag_text(ours ? station->config : NULL, ours && station->dpv1_slave, diag, text, size);
     }
 }
 

@@ -12,10 +12,6 @@ const char *slave_state_name(const struct dp_slave *slave, enum dp_mode mode);
 void describe_fault(const struct station *station, const struct dp_slave *slave,
                     struct error *message);
 
-/* Empty if the last diagnosis has no findings. */
-void describe_diagnosis(const struct station *station, const struct dp_slave *slave, char *text,
-                        size_t size);
-
 /* For a link that has stopped. */
 void describe_link_failure(const struct fdl_link *link, struct error *message);
 void describe_noise(const struct fdl_line_counters *counters, struct error *message);

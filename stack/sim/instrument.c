@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "gsd/param.h"
+#include "gsd/text/name.h"
 
-#define SMOOTHING_TIME (200.0 * FDL_MS)
 #define COUNTER_STEP (100 * FDL_MS)
 
 static double *value_of(struct instrument *instrument, struct role role)
@@ -19,7 +19,7 @@ static double wave_at(const struct instrument *instrument, const struct profile_
     if (wave->factors[0] != NO_CHANNEL) {
         double product = wave->mean;
         for (size_t i = 0; i < COUNT_OF(wave->factors) && wave->factors[i] != NO_CHANNEL; i++) {
-            product *= instrument->channels[wave->factors[i]].values[ROLE_GROSS][0];
+            product *= instrument->channels[wave->factors[i]].base;
         }
         return product;
     }
@@ -53,8 +53,12 @@ static void update_channel(struct instrument *instrument, size_t index, fdl_time
     if (wave->ramp && gross < wave->mean) {
         gross += wave->amplitude;
     }
-    double net = gross - offsets->tare;
-    double lag = exp((double)(instrument->updated - now) / SMOOTHING_TIME);
+    channel->base = gross;
+    double gain = channel->unit_factor * *values[ROLE_SIGN];
+    double net = (gross - offsets->tare) * gain;
+    gross *= gain;
+    double lag =
+        exp(2 * M_PI * *values[ROLE_FILTER] * (double)(instrument->updated - now) / FDL_SECOND);
     *values[ROLE_GROSS] = gross;
     *values[ROLE_NET] = net;
     *values[ROLE_SMOOTH] = gross + (*values[ROLE_SMOOTH] - gross) * lag;
@@ -63,14 +67,15 @@ static void update_channel(struct instrument *instrument, size_t index, fdl_time
     *values[ROLE_MIN] =
         *values[ROLE_HOLD_MIN] != 0 ? *values[ROLE_MIN] : fmin(*values[ROLE_MIN], gross);
     *values[ROLE_PEAK_TO_PEAK] = *values[ROLE_MAX] - *values[ROLE_MIN];
-    double extreme =
-        fmax(fmax(fabs(gross), fabs(net)), fmax(*values[ROLE_MAX], -*values[ROLE_MIN]));
+    double extreme = fmax(fabs(gross), fabs(net));
     bool overflow = (wave->range > 0 && fabs(channel->live) > wave->range) ||
                     exceeds_format(instrument, (int)index, extreme);
     *values[ROLE_OVERFLOW] = overflow;
     *values[ROLE_OK] = !overflow;
     for (size_t i = 0; i < ROLE_LIMITS; i++) {
-        values[ROLE_LIMIT][i] = channel->has_level[i] && gross > values[ROLE_LEVEL][i];
+        double beyond = (gross - values[ROLE_LEVEL][i]) * values[ROLE_DIRECTION][i];
+        double threshold = values[ROLE_LIMIT][i] != 0 ? -values[ROLE_HYSTERESIS][i] : 0;
+        values[ROLE_LIMIT][i] = values[ROLE_ENABLE][i] != 0 && beyond > threshold;
     }
 }
 
@@ -92,35 +97,59 @@ void instrument_init(struct instrument *instrument, const struct station *statio
             instrument->scales[i].decimals = profile->channels[i].wave.decimals;
         }
         double(*values)[ROLE_LIMITS] = instrument->channels[i].values;
+        instrument->channels[i].unit_factor = *values[ROLE_SIGN] = *values[ROLE_FILTER] = 1;
+        for (size_t limit = 0; limit < ROLE_LIMITS; limit++) {
+            values[ROLE_DIRECTION][limit] = 1;
+        }
         *values[ROLE_SMOOTH] = *values[ROLE_MAX] = *values[ROLE_MIN] =
             wave_at(instrument, &profile->channels[i].wave, now);
         update_channel(instrument, i, now);
     }
 }
 
-static void act(struct instrument *instrument, struct role role)
+void instrument_set(struct instrument *instrument, struct role role, double value)
 {
     struct instrument_channel *channel = &instrument->channels[role.channel];
     struct instrument_offsets *offsets = &instrument->offsets[instrument->set][role.channel];
-    double gross = channel->live - offsets->zero;
-    instrument->actions++;
-    if (role.kind == ROLE_ZERO) {
+    switch (role.kind) {
+    case ROLE_NONE:
+        break;
+    case ROLE_PARAMETER_SET:
+        instrument->set = value >= 1 && value <= INSTRUMENT_SETS ? (size_t)value - 1 : 0;
+        break;
+    case ROLE_ZERO:
         offsets->zero = channel->live;
-    } else if (role.kind == ROLE_TARE) {
-        offsets->tare = gross;
-    } else if (role.kind == ROLE_CLEAR_MAX || role.kind == ROLE_CLEAR_MIN) {
-        channel->values[role.kind == ROLE_CLEAR_MAX ? ROLE_MAX : ROLE_MIN][0] = gross;
+        break;
+    case ROLE_ZERO_POINT:
+        offsets->zero = value / channel->unit_factor;
+        break;
+    case ROLE_TARE:
+        offsets->tare = channel->live - offsets->zero;
+        break;
+    case ROLE_CLEAR_MAX:
+    case ROLE_CLEAR_MIN:
+        channel->values[role.kind == ROLE_CLEAR_MAX ? ROLE_MAX : ROLE_MIN][0] =
+            channel->values[ROLE_GROSS][0];
+        break;
+    default:
+        *value_of(instrument, role) = value;
     }
 }
 
-static void take_level(struct instrument *instrument, struct role role, double value)
+static void take_output(struct instrument *instrument, const struct signal *signal, uint32_t raw)
 {
-    if (role.kind == ROLE_PARAMETER_SET) {
-        instrument->set = value >= 1 && value <= INSTRUMENT_SETS ? (size_t)value - 1 : 0;
-        return;
+    struct role role = signal->role;
+    if (signal->kind != SIGNAL_EDGE) {
+        instrument_set(instrument, role,
+                       conversion_reading(&signal->conversion, instrument->scales, raw).value);
+        /* A limit switch whose level comes with the cycle is on. */
+        if (role.kind == ROLE_LEVEL) {
+            instrument_set(instrument, (struct role){ROLE_ENABLE, role.channel, role.limit}, 1);
+        }
+    } else if (raw != 0 && field_get(signal->conversion.field, instrument->outputs) == 0) {
+        instrument->actions++;
+        instrument_set(instrument, role, 1);
     }
-    *value_of(instrument, role) = value;
-    instrument->channels[role.channel].has_level[role.limit] |= role.kind == ROLE_LEVEL;
 }
 
 void instrument_take_outputs(struct instrument *instrument, const uint8_t *outputs,
@@ -138,13 +167,7 @@ void instrument_take_outputs(struct instrument *instrument, const uint8_t *outpu
              gsd_param_get(enabler->param, user_prm + enabler->offset) != signal->enabling_value)) {
             continue;
         }
-        uint32_t raw = field_get(signal->conversion.field, outputs);
-        if (signal->kind != SIGNAL_EDGE) {
-            take_level(instrument, signal->role,
-                       conversion_reading(&signal->conversion, instrument->scales, raw).value);
-        } else if (raw != 0 && field_get(signal->conversion.field, instrument->outputs) == 0) {
-            act(instrument, signal->role);
-        }
+        take_output(instrument, signal, field_get(signal->conversion.field, outputs));
     }
     memcpy(instrument->outputs, outputs, station->dp.outputs);
 }
@@ -155,6 +178,9 @@ static double quantity(struct instrument *instrument, struct role role)
     switch (role.kind) {
     case ROLE_ALWAYS:
         return 1;
+    case ROLE_ZERO_POINT:
+        return instrument->offsets[instrument->set][role.channel].zero *
+               instrument->channels[role.channel].unit_factor;
     case ROLE_READBACK:
         return bytes_get(instrument->outputs, station->dp.outputs < 4 ? station->dp.outputs : 4);
     case ROLE_PARAMETER_SET:
@@ -211,4 +237,21 @@ void instrument_give_inputs(struct instrument *instrument, uint8_t *inputs, fdl_
                       raw_quantity(instrument, &signal->conversion, signal->role));
         }
     }
+}
+
+uint32_t instrument_measure(struct instrument *instrument, const struct object *object,
+                            fdl_time now)
+{
+    const struct profile *profile = instrument->station->profile;
+    update(instrument, now);
+    uint32_t raw = raw_quantity(instrument, &object->conversion, object->role);
+    for (const struct profile_datum *word = profile->data;
+         word < profile->data + profile->datum_count; word++) {
+        for (size_t i = 0; i < word->bit_count && name_equal(word->name, object->name); i++) {
+            const struct profile_bit *bit = &word->bits[i];
+            raw |= (uint32_t)(bit->role.kind != ROLE_NONE && quantity(instrument, bit->role) != 0)
+                   << bit->field.first_bit;
+        }
+    }
+    return raw;
 }

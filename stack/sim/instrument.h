@@ -15,8 +15,9 @@ enum {
 /* Every quantity and setting of a channel, by its role and limit switch. */
 struct instrument_channel {
     double values[ROLE_COUNT][ROLE_LIMITS];
-    double live; /* before zeroing */
-    bool has_level[ROLE_LIMITS];
+    double live;        /* before zeroing, in the unit of the profile's wave */
+    double base;        /* the same after zeroing */
+    double unit_factor; /* from that unit to the one that is set */
 };
 
 struct instrument_offsets {
@@ -43,5 +44,11 @@ void instrument_init(struct instrument *instrument, const struct station *statio
 void instrument_take_outputs(struct instrument *instrument, const uint8_t *outputs,
                              const uint8_t *user_prm, fdl_time now);
 void instrument_give_inputs(struct instrument *instrument, uint8_t *inputs, fdl_time now);
+
+/* Makes a setting, or carries out an action. */
+void instrument_set(struct instrument *instrument, struct role role, double value);
+/* The raw value of a measured object: by its role, or as the status word of its name. */
+uint32_t instrument_measure(struct instrument *instrument, const struct object *object,
+                            fdl_time now);
 
 #endif

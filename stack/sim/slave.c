@@ -4,12 +4,7 @@
 
 #include "gsd/param.h"
 
-/* A reply without data and with FDL_OK goes out as a short acknowledgement. */
-struct answer {
-    enum fdl_reply_code code;
-    uint8_t data[FDL_MAX_UNIT];
-    size_t length;
-};
+#define REPLY_DELAY (2 * FDL_MS)
 
 static void note(const struct sim_slave *slave, const char *text)
 {
@@ -23,6 +18,7 @@ static void apply_outputs(struct sim_slave *slave, fdl_time now)
     static const uint8_t zeros[DP_MAX_DATA];
     instrument_take_outputs(&slave->instrument, slave->clear ? zeros : slave->outputs,
                             slave->prm + DP_PRM_HEADER, now);
+    sim_records_follow_set(&slave->acyclic.records, now);
 }
 
 static void wait_for_parameters(struct sim_slave *slave, uint32_t faults, const char *why,
@@ -41,9 +37,22 @@ static void wait_for_parameters(struct sim_slave *slave, uint32_t faults, const 
     slave->accepted = (struct dp_prm){0};
     slave->watchdog_expires = FDL_NEVER;
     slave->clear = slave->synced = slave->frozen = false;
+    slave->acyclic.class1.length = 0;
+    slave->acyclic.alarm[0] = 0;
 }
 
-void sim_slave_init(struct sim_slave *slave, const struct station *station, struct sim_log log,
+static bool has_class1(const struct sim_slave *slave)
+{
+    return slave->state == SIM_DATA_EXCHANGE && slave->station->dpv1_slave &&
+           (slave->prm[DP_PRM_HEADER] & DP_PRM_DPV1_ENABLE);
+}
+
+static bool has_class2(const struct station *station)
+{
+    return station->gsd != NULL ? station->gsd->dpv1.class2 : station->dpv1_slave;
+}
+
+bool sim_slave_init(struct sim_slave *slave, const struct station *station, struct sim_log log,
                     fdl_time now)
 {
     *slave = (struct sim_slave){.station = station, .log = log, .address = station->dp.address};
@@ -51,7 +60,25 @@ void sim_slave_init(struct sim_slave *slave, const struct station *station, stru
     dp_prm_decode(station->dp.prm, station->dp.prm_length, &prm);
     slave->ident =
         station->dp.learn_ident && station->gsd != NULL ? station->gsd->ident : prm.ident;
+    slave->acyclic.reply_delay = REPLY_DELAY;
+    instrument_init(&slave->instrument, station, now);
+    if (!sim_records_init(&slave->acyclic.records, &slave->instrument)) {
+        return false;
+    }
     sim_slave_power_cycle(slave, now);
+    return true;
+}
+
+void sim_slave_free(struct sim_slave *slave)
+{
+    sim_records_free(&slave->acyclic.records);
+}
+
+bool sim_slave_raise_alarm(struct sim_slave *slave, uint8_t type, uint8_t slot)
+{
+    bool raised = has_class1(slave) && sim_acyclic_raise_alarm(&slave->acyclic, type, slot);
+    slave->diag_is_new |= raised;
+    return raised;
 }
 
 void sim_slave_power_cycle(struct sim_slave *slave, fdl_time now)
@@ -60,24 +87,30 @@ void sim_slave_power_cycle(struct sim_slave *slave, fdl_time now)
     uint64_t actions = slave->instrument.actions;
     instrument_init(&slave->instrument, slave->station, now);
     slave->instrument.actions = actions;
+    sim_records_power_up(&slave->acyclic.records);
+    memset(slave->acyclic.connections, 0, sizeof slave->acyclic.connections);
     slave->last.valid = false;
 }
 
 void sim_slave_check_watchdog(struct sim_slave *slave, fdl_time now)
 {
+    if (now >= slave->acyclic.records.restart_at) {
+        note(slave, "restarted");
+        sim_slave_power_cycle(slave, now);
+    }
     if (now >= slave->watchdog_expires) {
         wait_for_parameters(slave, 0, "watchdog expired; outputs are safe", now);
     }
 }
 
-static void give(struct answer *answer, const uint8_t *data, size_t length)
+static void give(struct sim_answer *answer, const uint8_t *data, size_t length)
 {
     answer->code = length > 0 ? FDL_DL : FDL_OK;
     answer->length = length;
     memcpy(answer->data, data, length);
 }
 
-static void add_device_diag(struct sim_slave *slave, struct answer *answer)
+static void add_device_diag(struct sim_slave *slave, struct sim_answer *answer)
 {
     const struct profile *profile = slave->station->profile;
     if (profile == NULL) {
@@ -96,7 +129,7 @@ static void add_device_diag(struct sim_slave *slave, struct answer *answer)
 }
 
 static void on_slave_diag(struct sim_slave *slave, const struct fdl_frame *request,
-                          struct answer *answer, fdl_time now)
+                          struct sim_answer *answer, fdl_time now)
 {
     bool exchanging = slave->state == SIM_DATA_EXCHANGE;
     uint32_t flags = DP_DIAG_ALWAYS_ONE | slave->faults | (exchanging ? 0U : DP_DIAG_NOT_READY) |
@@ -112,6 +145,10 @@ static void on_slave_diag(struct sim_slave *slave, const struct fdl_frame *reque
     answer->code = FDL_DL;
     answer->length = DP_DIAG_HEADER;
     add_device_diag(slave, answer);
+    if (answer->length + slave->acyclic.alarm[0] <= DP_MAX_DIAG) {
+        memcpy(answer->data + answer->length, slave->acyclic.alarm, slave->acyclic.alarm[0]);
+        answer->length += slave->acyclic.alarm[0];
+    }
     if (request->source == slave->master) {
         slave->reported_diag_bits = slave->instrument.diag_bits;
         slave->diag_is_new = false;
@@ -212,7 +249,7 @@ static bool is_fail_safe(const struct sim_slave *slave)
 }
 
 static void on_data_exchange(struct sim_slave *slave, const struct fdl_frame *request,
-                             struct answer *answer, fdl_time now)
+                             struct sim_answer *answer, fdl_time now)
 {
     const struct dp_slave_config *own = &slave->station->dp;
     answer->code = FDL_RS;
@@ -271,8 +308,27 @@ static void on_global_control(struct sim_slave *slave, const struct fdl_frame *r
         (slave->frozen || (command & DP_GLOBAL_FREEZE)) && !(command & DP_GLOBAL_UNFREEZE);
 }
 
-static void serve(struct sim_slave *slave, const struct fdl_frame *request, struct answer *answer,
-                  fdl_time now)
+static void serve_dpv1(struct sim_slave *slave, const struct fdl_frame *request,
+                       struct sim_answer *answer, fdl_time now)
+{
+    if (request->dsap == DPV1_SAP_CLASS1 && request->ssap == DPV1_SAP_CLASS1 &&
+        request->source == slave->master && has_class1(slave)) {
+        sim_acyclic_serve_class1(&slave->acyclic, request, answer, now);
+    } else if (request->dsap <= DPV1_SAP_RESOURCE_MANAGER &&
+               request->ssap == DPV1_SAP_CLASS2_MASTER && has_class2(slave->station)) {
+        size_t before = sim_acyclic_open_connections(&slave->acyclic, now);
+        sim_acyclic_serve_class2(&slave->acyclic, request, answer, now);
+        size_t after = sim_acyclic_open_connections(&slave->acyclic, now);
+        if (after != before) {
+            note(slave, after > before ? "class 2 connection opened" : "class 2 connection closed");
+        }
+    } else {
+        answer->code = FDL_RS;
+    }
+}
+
+static void serve(struct sim_slave *slave, const struct fdl_frame *request,
+                  struct sim_answer *answer, fdl_time now)
 {
     const struct dp_slave_config *own = &slave->station->dp;
     switch (request->dsap) {
@@ -292,12 +348,12 @@ static void serve(struct sim_slave *slave, const struct fdl_frame *request, stru
         give(answer, own->cfg, own->cfg_length);
         break;
     default:
-        answer->code = FDL_RS;
+        serve_dpv1(slave, request, answer, now);
     }
 }
 
 static size_t encode_answer(const struct sim_slave *slave, const struct fdl_frame *request,
-                            const struct answer *answer, uint8_t *reply)
+                            const struct sim_answer *answer, uint8_t *reply)
 {
     bool has_data = answer->length > 0;
     bool short_ack = !has_data && answer->code == FDL_OK && fdl_code(request) != FDL_STATUS;
@@ -329,7 +385,7 @@ size_t sim_slave_hear(struct sim_slave *slave, const struct fdl_frame *request, 
         return 0;
     }
     sim_slave_check_watchdog(slave, now);
-    struct answer answer;
+    struct sim_answer answer;
     answer.code = FDL_OK;
     answer.length = 0;
     unsigned function = fdl_code(request);

@@ -5,7 +5,7 @@
 #ifndef STACK_SIM_SLAVE_H
 #define STACK_SIM_SLAVE_H
 
-#include "stack/sim/instrument.h"
+#include "stack/sim/acyclic.h"
 
 enum sim_state {
     SIM_WAIT_PRM,
@@ -28,6 +28,7 @@ struct sim_slave {
     uint64_t exchanges;
     uint64_t violations; /* of the protocol, by the master */
     struct instrument instrument;
+    struct sim_acyclic acyclic;
 
     enum sim_state state;
     uint8_t master;
@@ -53,8 +54,13 @@ struct sim_slave {
     } last;
 };
 
-void sim_slave_init(struct sim_slave *slave, const struct station *station, struct sim_log log,
+/* The slave must not move afterwards. False when memory runs out. */
+bool sim_slave_init(struct sim_slave *slave, const struct station *station, struct sim_log log,
                     fdl_time now);
+void sim_slave_free(struct sim_slave *slave);
+
+/* False without class 1, or while the last one is unacknowledged. */
+bool sim_slave_raise_alarm(struct sim_slave *slave, uint8_t type, uint8_t slot);
 
 /* Forgets all that it was told and has measured, as after being switched off and on. */
 void sim_slave_power_cycle(struct sim_slave *slave, fdl_time now);

@@ -24,7 +24,10 @@ struct sim_wire *sim_wire_create(const struct bench *bench, struct sim_log log, 
     wire->slaves = slaves;
     wire->slave_count = bench->station_count;
     for (size_t i = 0; i < wire->slave_count; i++) {
-        sim_slave_init(&slaves[i], &bench->stations[i], log, now);
+        if (!sim_slave_init(&slaves[i], &bench->stations[i], log, now)) {
+            sim_wire_free(wire);
+            return NULL;
+        }
     }
     return wire;
 }
@@ -32,6 +35,9 @@ struct sim_wire *sim_wire_create(const struct bench *bench, struct sim_log log, 
 void sim_wire_free(struct sim_wire *wire)
 {
     if (wire != NULL) {
+        for (size_t i = 0; i < wire->slave_count; i++) {
+            sim_slave_free(&wire->slaves[i]);
+        }
         free(wire->slaves);
         free(wire);
     }

@@ -2,9 +2,30 @@
 #include <string.h>
 
 #include "devices/device.h"
-#include "stack/sim/instrument.h"
+#include "stack/sim/records.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void use_objects(const struct profile *profile, struct instrument *instrument)
+{
+    struct sim_records records;
+    if (sim_records_init(&records, instrument)) {
+        sim_records_power_up(&records);
+        for (size_t i = 0; i < profile->object_count; i++) {
+            const struct object *object = &profile->objects[i];
+            struct record record = {.length = 0};
+            struct object_value value;
+            struct error error;
+            fdl_time now = (fdl_time)(i + 1) * FDL_SECOND;
+            sim_records_read(&records, object->slot, object->index, &record, now);
+            if (object_decode(object, instrument->scales, &record, &value, &error)) {
+                object_encode(object, instrument->scales, value.text, &record, &error);
+            }
+            sim_records_write(&records, object->slot, object->index, &record, now);
+        }
+    }
+    sim_records_free(&records);
+}
 
 static void simulate(const struct profile *profile, const struct device *device)
 {
@@ -20,6 +41,7 @@ static void simulate(const struct profile *profile, const struct device *device)
     instrument_init(&instrument, &station, 0);
     instrument_take_outputs(&instrument, bytes, bytes, FDL_MS);
     instrument_give_inputs(&instrument, bytes, FDL_SECOND);
+    use_objects(profile, &instrument);
     for (size_t i = 0; i < device->signal_count; i++) {
         reading_text(
             signal_read(&device->signals[i], (struct image){bytes, bytes, 0, instrument.scales}));

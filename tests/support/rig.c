@@ -70,6 +70,7 @@ void rig_free(struct rig *rig)
 {
     for (size_t i = 0; i < rig->wire->slave_count; i++) {
         assert_int_equal(rig->wire->slaves[i].violations, 0);
+        assert_int_equal(rig->wire->slaves[i].acyclic.violations, 0);
     }
     sim_wire_free(rig->wire);
     engine_free(rig->engine);
@@ -175,6 +176,32 @@ void rig_set(struct rig *rig, const char *name, const char *value)
         !engine_set(rig->engine, ref, &raw, NULL, &error)) {
         fail_msg("%s: %s", name, error.text);
     }
+}
+
+enum dpv1_outcome rig_transfer(struct rig *rig, size_t station, bool class2, struct dpv1_job *job)
+{
+    engine_submit(rig->engine, station, class2, job);
+    for (fdl_time limit = rig->now + 60 * FDL_SECOND; job->outcome == DPV1_PENDING;) {
+        assert_true(rig->now < limit);
+        rig_step(rig, limit);
+    }
+    engine_job_ended(rig->engine, station, job, rig->now);
+    return job->outcome;
+}
+
+struct dpv1_job read_job(uint8_t slot, uint8_t index)
+{
+    return (struct dpv1_job){
+        .function = DPV1_READ, .slot = slot, .index = index, .length = DPV1_MAX_DATA};
+}
+
+struct dpv1_job write_job(uint8_t slot, uint8_t index, const char *data_hex)
+{
+    struct bytes data = hex(data_hex);
+    struct dpv1_job job = {
+        .function = DPV1_WRITE, .slot = slot, .index = index, .length = data.length};
+    memcpy(job.data, data.data, data.length);
+    return job;
 }
 
 const char *rig_events(struct rig *rig)

@@ -53,6 +53,11 @@ struct reading rig_read(struct rig *rig, const char *name);
 double rig_value(struct rig *rig, const char *name);
 void rig_set(struct rig *rig, const char *name, const char *value);
 
+/* Runs until the job has ended, and returns its outcome. */
+enum dpv1_outcome rig_transfer(struct rig *rig, size_t station, bool class2, struct dpv1_job *job);
+struct dpv1_job read_job(uint8_t slot, uint8_t index);
+struct dpv1_job write_job(uint8_t slot, uint8_t index, const char *data_hex);
+
 /* The events since the last call, a line each. */
 const char *rig_events(struct rig *rig);
 void rig_forget(struct rig *rig);

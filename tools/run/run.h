@@ -3,7 +3,7 @@
 #define TOOLS_RUN_RUN_H
 
 #include "stack/bench/bench.h"
-#include "tools/command.h"
+#include "tools/output_file.h"
 
 /* clang-format off */
 #define RUN_OPTIONS                                                                                \
@@ -11,7 +11,7 @@
     {"cycles", "N", "end after so many cycles", false},                                            \
     {"set", "SIGNAL=VALUE", "set an output or fire a control bit; add @2s to do it later", true},  \
     {"output", "FILE", "log to a file, as CSV unless its name or --format says jsonl", false},     \
-    {"force", NULL, "overwrite that file if it exists", false},                                    \
+    FORCE_OPTION,                                                                                   \
     {"format", "FORMAT", "table (the default), csv, jsonl or none", false}
 /* clang-format on */
 

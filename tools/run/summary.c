@@ -25,7 +25,8 @@ static bool print_station(const struct engine *engine, size_t index)
                                      : "",
                slave->exchanges, remote->retries, remote->timeouts, remote->bad_frames,
                slave->restarts);
-    return slave->exchanges > 0 && !missing && engine->stations[index].edges.failures == 0;
+    return slave->exchanges > 0 && !missing && engine->stations[index].edges.failures == 0 &&
+           engine->stations[index].setup.failed_writes == 0;
 }
 
 static bool print_log(const struct engine *engine, const struct logger *logger)

@@ -1,0 +1,126 @@
+/* Finding things in a profile that has been read. */
+#include "devices/profile.h"
+#include "gsd/text/name.h"
+
+int profile_find_channel(const struct profile *profile, const char *name, struct error *error)
+{
+    const char *names[MAX_CHANNELS + 1] = {0};
+    for (size_t i = 0; i < profile->channel_count; i++) {
+        names[i] = profile->channels[i].name;
+    }
+    return name_choose(name, names, "channel", error);
+}
+
+int profile_find_datum(const struct profile *profile, const char *name, bool output,
+                       struct error *error)
+{
+    struct nearest nearest = {.wanted = name};
+    for (size_t i = 0; i < profile->datum_count; i++) {
+        if (profile->data[i].output == output && name_equal(profile->data[i].name, name)) {
+            return (int)i;
+        }
+    }
+    for (size_t i = 0; i < profile->datum_count; i++) {
+        if (profile->data[i].output == output) {
+            nearest_offer(&nearest, profile->data[i].name);
+        }
+    }
+    error_set(error, NOWHERE, "%s has no %s \"%s\"", profile->name, output ? "output" : "input",
+              name);
+    nearest_hint(&nearest, error);
+    return -1;
+}
+
+bool profile_check_has_objects(const struct profile *profile, struct error *error)
+{
+    return profile->object_count > 0 ||
+           FAIL(error, "%s has no objects to read or write over PROFIBUS%s%s", profile->title,
+                profile->no_objects[0] != '\0' ? ": " : "", profile->no_objects);
+}
+
+const struct object *profile_find_object(const struct profile *profile, const char *name,
+                                         struct error *error)
+{
+    for (size_t i = 0; i < profile->object_count; i++) {
+        if (name_equal(profile->objects[i].name, name)) {
+            return &profile->objects[i];
+        }
+    }
+    if (profile_check_has_objects(profile, error)) {
+        struct nearest nearest = {.wanted = name};
+        for (size_t i = 0; i < profile->object_count; i++) {
+            nearest_offer(&nearest, profile->objects[i].name);
+        }
+        error_set(error, NOWHERE, "%s has no object \"%s\"", profile->name, name);
+        nearest_hint(&nearest, error);
+    }
+    return NULL;
+}
+
+const struct object *profile_object_at(const struct profile *profile, uint8_t slot, uint8_t index)
+{
+    for (size_t i = 0; i < profile->object_count; i++) {
+        if (profile->objects[i].slot == slot && profile->objects[i].index == index) {
+            return &profile->objects[i];
+        }
+    }
+    return NULL;
+}
+
+const struct object *profile_object_for(const struct profile *profile, enum object_purpose purpose)
+{
+    for (size_t i = 0; i < profile->object_count; i++) {
+        if (profile->objects[i].purpose == purpose) {
+            return &profile->objects[i];
+        }
+    }
+    return NULL;
+}
+
+static int decimals_in(const struct object *object, const struct record *record)
+{
+    struct object_value value;
+    struct error error;
+    bool good = object_decode(object, NULL, record, &value, &error) && value.number >= 0 &&
+                value.number <= MAX_DECIMALS && value.number >= object->minimum &&
+                value.number <= object->maximum;
+    return good ? (int)value.number : DECIMALS_UNKNOWN;
+}
+
+void profile_learn_scale(const struct profile *profile, const struct object *object,
+                         const struct record *record, struct scale *scales)
+{
+    for (size_t i = 0; i < profile->channel_count; i++) {
+        if (object == profile->channels[i].decimals) {
+            scales[i].decimals = decimals_in(object, record);
+        }
+        if (object == profile->channels[i].unit) {
+            const struct choice *choice = object_choice(object, record);
+            scales[i].unit = choice != NULL ? choice->text : NULL;
+        }
+    }
+}
+
+void profile_forget_scales(const struct profile *profile, const struct scale *stated,
+                           struct scale *scales)
+{
+    for (size_t i = 0; i < MAX_CHANNELS; i++) {
+        const struct profile_channel *channel = &profile->channels[i];
+        scales[i].decimals =
+            stated != NULL && channel->decimals == NULL ? stated[i].decimals : DECIMALS_UNKNOWN;
+        scales[i].unit = stated != NULL && channel->unit == NULL ? stated[i].unit : NULL;
+    }
+}
+
+bool profile_check_twin(const struct profile_channel *channel, const struct record *record,
+                        struct scale scale, struct error *warning)
+{
+    int decimals = decimals_in(channel->twin, record);
+    return channel->decimals == NULL || decimals == scale.decimals ||
+           scale.decimals == DECIMALS_UNKNOWN ||
+           FAIL(warning,
+                "%s is %d, but %s is %d; values are scaled by the first, so check them against a "
+                "known %s",
+                channel->decimals->name, scale.decimals, channel->twin->name, decimals,
+                channel->name);
+}

@@ -1,0 +1,242 @@
+#include "devices/object.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "fdl/bytes.h"
+#include "gsd/text/name.h"
+#include "gsd/text/utf8.h"
+
+const char *object_access_name(enum object_access access)
+{
+    static const char *const names[] = {OBJECT_ACCESS_NAMES};
+    return names[access];
+}
+
+static double number_in(const struct object *object, const struct record *record)
+{
+    return field_number(object->conversion.field,
+                        field_get(object->conversion.field, record->bytes));
+}
+
+const struct choice *object_choice(const struct object *object, const struct record *record)
+{
+    for (size_t i = 0; i < object->choice_count; i++) {
+        if (record->length == field_width(object->conversion.field.type) &&
+            (double)object->choices[i].value == number_in(object, record)) {
+            return &object->choices[i];
+        }
+    }
+    return NULL;
+}
+
+static size_t text_length(const struct record *record)
+{
+    size_t length = strnlen((const char *)record->bytes, record->length);
+    while (length > 0 && record->bytes[length - 1] == ' ') {
+        length--;
+    }
+    return length;
+}
+
+/* A device's text should be ASCII; what is beyond it is taken as Latin-1. */
+static void decode_text(const struct record *record, char *text)
+{
+    char *next = text;
+    for (size_t i = 0, length = text_length(record); i < length; i++) {
+        uint8_t byte = record->bytes[i];
+        if (byte >= 0x80) {
+            *next++ = (char)(0xC0 | byte >> 6);
+        }
+        *next++ = (char)(byte >= 0x80 ? byte & 0xBF : byte);
+    }
+    *next = '\0';
+    utf8_make_printable(text);
+}
+
+bool object_decode(const struct object *object, const struct scale *scales,
+                   const struct record *record, struct object_value *value, struct error *error)
+{
+    *value = (struct object_value){.number = NAN, .unit = ""};
+    if (object->is_text) {
+        decode_text(record, value->text);
+        return true;
+    }
+    struct field field = object->conversion.field;
+    if (record->length != field_width(field.type)) {
+        return FAIL(error, "the device sent %zu bytes, but a %s has %zu", record->length,
+                    field_type_name(field.type), field_width(field.type));
+    }
+    const struct choice *choice = object_choice(object, record);
+    struct reading reading =
+        conversion_reading(&object->conversion, scales, field_get(field, record->bytes));
+    if (choice != NULL) {
+        snprintf(value->text, sizeof value->text, "%s", choice->text);
+    } else if (object->choice_count > 0) {
+        value->problem = "unknown choice";
+        snprintf(value->text, sizeof value->text, "unknown choice %.0f", number_in(object, record));
+    } else if (reading.problem != NULL) {
+        value->problem = reading.problem;
+        snprintf(value->text, sizeof value->text, "%s", reading.problem);
+    } else {
+        snprintf(value->text, sizeof value->text, "%s", reading_text(reading).text);
+        value->is_number = parse_real(value->text, &value->number, NULL, error);
+        value->unit = reading.unit;
+    }
+    utf8_make_printable(value->text);
+    return true;
+}
+
+static bool encode_text(const struct object *object, const char *text, struct record *record,
+                        struct error *error)
+{
+    *record = (struct record){.length = 0};
+    for (const char *next = text; *next != '\0';) {
+        uint32_t letter = utf8_next(&next);
+        if (letter < ' ' || letter > 0xFF || (letter >= 0x7F && letter < 0xA0)) {
+            return FAIL(error, "\"%s\" has a character that the device cannot store; keep to ASCII",
+                        text);
+        }
+        if (record->length == object->max_length) {
+            return FAIL(error, "the text is longer than the limit of %zu characters",
+                        object->max_length);
+        }
+        record->bytes[record->length++] = (uint8_t)letter;
+    }
+    record->length += record->length == 0; /* a record cannot be empty */
+    return true;
+}
+
+/* "100Hz", "100,0 hz" and "100" all mean the choice "100 Hz". */
+static bool means_choice(const char *text, const struct choice *choice)
+{
+    struct error error;
+    double numbers[2];
+    const char *units[2];
+    bool on = false;
+    bool wanted_on = false;
+    if (unit_equal(text, choice->text)) {
+        return true;
+    }
+    if (parse_yes_no(choice->text, &on, &error) && parse_yes_no(text, &wanted_on, &error)) {
+        return on == wanted_on;
+    }
+    return parse_real(text, &numbers[0], &units[0], &error) &&
+           parse_real(choice->text, &numbers[1], &units[1], &error) && numbers[0] == numbers[1] &&
+           units[1][0] != '/' && (units[0][0] == '\0' || unit_equal(units[0], units[1]));
+}
+
+static bool find_choice(const struct object *object, const char *text, double *number,
+                        struct error *error)
+{
+    const struct choice *found = NULL;
+    int64_t code = 0;
+    bool is_code = parse_integer(text, INT64_MIN, INT64_MAX, &code, error);
+    for (const struct choice *choice = object->choices;
+         choice < object->choices + object->choice_count; choice++) {
+        if (strcmp(text, choice->text) == 0) {
+            *number = (double)choice->value;
+            return true;
+        }
+    }
+    for (const struct choice *choice = object->choices;
+         choice < object->choices + object->choice_count; choice++) {
+        if (!means_choice(text, choice) && !(is_code && code == choice->value)) {
+            continue;
+        }
+        if (found != NULL) {
+            return FAIL(error, "\"%s\" could be \"%s\" or \"%s\"; write one of these", text,
+                        found->text, choice->text);
+        }
+        found = choice;
+    }
+    if (found == NULL) {
+        error_set(error, NOWHERE, "\"%s\" is not a choice", text);
+        for (size_t i = 0; i < object->choice_count; i++) {
+            error_append(error, "%s\"%s\"", i == 0 ? "; choose from " : ", ",
+                         object->choices[i].text);
+        }
+        return false;
+    }
+    *number = (double)found->value;
+    return true;
+}
+
+static bool check_range(const struct object *object, double number, struct error *error)
+{
+    if (number >= object->minimum && number <= object->maximum) {
+        return true;
+    }
+    error_set(error, NOWHERE, "%s is out of range; it must be %s", number_text(number, -1).text,
+              number_text(object->minimum, -1).text);
+    if (object->maximum > object->minimum) {
+        error_append(error, " to %s", number_text(object->maximum, -1).text);
+    }
+    return false;
+}
+
+bool object_encode(const struct object *object, const struct scale *scales, const char *text,
+                   struct record *record, struct error *error)
+{
+    if (object->is_text) {
+        return encode_text(object, text, record, error);
+    }
+    const struct conversion *conversion = &object->conversion;
+    double number = 0;
+    uint32_t raw = 0;
+    if (object->choice_count > 0 ? !find_choice(object, text, &number, error)
+                                 : !conversion_parse(conversion, scales, text, &number, error) ||
+                                       !check_range(object, number, error)) {
+        return false;
+    }
+    if (!conversion_raw(conversion, scales, number, &raw, error)) {
+        return false;
+    }
+    /* A setting that came back rounded would no longer be the one that was asked for. */
+    struct reading stored = conversion_reading(conversion, scales, raw);
+    if (stored.problem != NULL) {
+        return FAIL(error, "%s is the device's code for \"%s\"", text, stored.problem);
+    }
+    if (!stored.single && fabs(stored.value - number) > 1e-12 * fmax(1, fabs(number))) {
+        return FAIL(error, "%s has more decimal places than the device keeps; the nearest is %s",
+                    text, reading_text(stored).text);
+    }
+    *record = (struct record){.length = field_width(conversion->field.type)};
+    field_put(conversion->field, record->bytes, raw);
+    return true;
+}
+
+bool object_check_write(const struct object *object, const char *text, struct error *error)
+{
+    if (object->access == OBJECT_CONSTANT || object->access == OBJECT_MEASURED) {
+        return FAIL(error, "it is read-only");
+    }
+    struct record record;
+    double number = 0;
+    const char *unit = NULL;
+    return object->conversion.channel == NO_CHANNEL
+               ? object_encode(object, NULL, text, &record, error)
+               : parse_real(text, &number, &unit, error) && check_range(object, number, error);
+}
+
+bool object_same(const struct object *object, const struct record *left, const struct record *right)
+{
+    if (object->is_text) {
+        return bytes_equal(left->bytes, text_length(left), right->bytes, text_length(right));
+    }
+    return bytes_equal(left->bytes, left->length, right->bytes, right->length) ||
+           (left->length == right->length &&
+            left->length == field_width(object->conversion.field.type) &&
+            number_in(object, left) == number_in(object, right));
+}
+
+void object_pad(const struct object *object, const struct record *present, struct record *record)
+{
+    size_t used = object->is_text ? text_length(present) : present->length;
+    if (used < present->length && record->length < present->length) {
+        size_t length = text_length(record);
+        memset(record->bytes + length, present->bytes[used], present->length - length);
+        record->length = present->length;
+    }
+}

@@ -1,0 +1,96 @@
+/* A device's parameter that is reached by slot and index, and its value as people write it. */
+#ifndef DEVICES_OBJECT_H
+#define DEVICES_OBJECT_H
+
+#include "devices/role.h"
+#include "devices/scale.h"
+
+enum {
+    OBJECT_MAX_DATA = 240
+};
+
+enum object_access {
+    OBJECT_SETTING,
+    OBJECT_CONSTANT, /* read-only, such as a version */
+    OBJECT_MEASURED, /* read-only, and changes by itself */
+    OBJECT_ACTION,   /* writing it does something, so it is never restored */
+};
+
+#define OBJECT_ACCESS_NAMES "setting", "constant", "measured", "action"
+
+/* What pbdp itself needs an object for. */
+enum object_purpose {
+    PURPOSE_NONE,
+    PURPOSE_TYPE, /* holds a number that its range pins down */
+    PURPOSE_FIRMWARE,
+    PURPOSE_SERIAL,
+    PURPOSE_LOAD,
+    PURPOSE_SAVE,
+    PURPOSE_RESTART,
+};
+
+struct choice {
+    int64_t value;
+    const char *text;
+    double effect; /* in the simulator: a unit's factor, or a sign */
+};
+
+struct object {
+    const char *name;
+    const char *title;
+    uint8_t slot;
+    uint8_t index;
+    const char *canopen; /* index and sub-index, as in "2000.1"; or empty */
+    enum object_access access;
+    enum object_purpose purpose;
+    bool is_text;
+    size_t max_length; /* of a text */
+    struct conversion conversion;
+    double minimum; /* in its unit */
+    double maximum;
+    const struct choice *choices;
+    size_t choice_count;
+    int order;     /* in which settings are written, lowest first */
+    bool rescales; /* writing it may change a channel's decimal places or unit */
+    struct role role;
+    const char *simulated; /* its value in a new simulated device, or NULL */
+};
+
+/* The bytes of an object, as read or to be written. */
+struct record {
+    uint8_t bytes[OBJECT_MAX_DATA];
+    size_t length;
+};
+
+struct object_value {
+    bool is_number;
+    double number;       /* NaN unless it is one */
+    const char *problem; /* NULL unless the device's bytes are no value; the text then says why */
+    const char *unit;
+    char text[2 * OBJECT_MAX_DATA + 1];
+};
+
+const char *object_access_name(enum object_access access);
+
+/* Fails if the record's length is not the object's. */
+bool object_decode(const struct object *object, const struct scale *scales,
+                   const struct record *record, struct object_value *value, struct error *error);
+
+/* Checks the range, the choice and the resolution, but not the access. Messages have no place. */
+bool object_encode(const struct object *object, const struct scale *scales, const char *text,
+                   struct record *record, struct error *error);
+
+/* Checks what can be checked before the channel's scale is known, and the access too. */
+bool object_check_write(const struct object *object, const char *text, struct error *error);
+
+/* The same value, though a text's padding or a zero's sign may differ. */
+bool object_same(const struct object *object, const struct record *left,
+                 const struct record *right);
+
+/* Pads a text as the device pads its present one. */
+void object_pad(const struct object *object, const struct record *present, struct record *record);
+
+/* NULL if the record is not one of the object's choices. */
+const struct choice *object_choice(const struct object *object, const struct record *record);
+
+#endif

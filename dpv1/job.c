@@ -1,0 +1,185 @@
+#include "dpv1/job.h"
+
+#define POLL_INTERVAL FDL_MS
+#define BUSY_PAUSE (20 * FDL_MS)
+
+/* With a slow cycle, the time can run out before the slave has been asked at all. */
+enum {
+    MIN_POLLS = 3
+};
+
+static void insert(struct dpv1_job **link, struct dpv1_job *job)
+{
+    job->outcome = DPV1_PENDING;
+    job->in_doubt = false;
+    job->next = *link;
+    *link = job;
+}
+
+void dpv1_queue_add(struct dpv1_queue *queue, struct dpv1_job *job)
+{
+    struct dpv1_job **link = &queue->first;
+    while (*link != NULL) {
+        link = &(*link)->next;
+    }
+    insert(link, job);
+}
+
+void dpv1_queue_add_urgent(struct dpv1_queue *queue, struct dpv1_job *job)
+{
+    insert(queue->begun ? &queue->first->next : &queue->first, job);
+}
+
+void dpv1_queue_finish(struct dpv1_queue *queue, enum dpv1_outcome outcome)
+{
+    struct dpv1_job *job = queue->first;
+    job->in_doubt = queue->sent && outcome != DPV1_DONE && job->function != DPV1_READ;
+    job->outcome = outcome;
+    queue->first = job->next;
+    queue->finished++;
+    queue->begun = queue->sent = false;
+    queue->not_before = 0;
+}
+
+void dpv1_queue_fail_all(struct dpv1_queue *queue, enum dpv1_outcome outcome)
+{
+    while (queue->first != NULL) {
+        dpv1_queue_finish(queue, outcome);
+    }
+}
+
+bool dpv1_breaks_channel(enum dpv1_outcome outcome)
+{
+    return outcome >= DPV1_TIMED_OUT;
+}
+
+struct fdl_request dpv1_route_request(const struct dpv1_route *route, const uint8_t *pdu,
+                                      size_t length)
+{
+    return (struct fdl_request){route->address, FDL_SRD_LOW, route->dsap, route->ssap, pdu,
+                                length,         false};
+}
+
+static bool fits(struct dpv1_job *job, size_t max_data)
+{
+    if (job->function == DPV1_READ && job->length > max_data) {
+        job->length = max_data;
+    }
+    return job->function == DPV1_ALARM_ACK || job->length <= max_data;
+}
+
+bool dpv1_queue_next(struct dpv1_queue *queue, const struct dpv1_route *route, fdl_time now,
+                     struct fdl_request *request, fdl_time *wake)
+{
+    while (queue->first != NULL && !queue->begun && !fits(queue->first, route->max_data)) {
+        dpv1_queue_finish(queue, DPV1_TOO_LONG);
+    }
+    const struct dpv1_job *job = queue->first;
+    if (job == NULL || now < queue->not_before) {
+        *wake = fdl_earlier(*wake, job != NULL ? queue->not_before : FDL_NEVER);
+        return false;
+    }
+    if (!queue->begun) {
+        queue->begun = true;
+        queue->give_up = now + DPV1_BUSY_PATIENCE;
+    }
+    size_t length = 0;
+    if (queue->sent) {
+        queue->polls++;
+    } else {
+        struct dpv1_pdu pdu = {.function = job->function,
+                               .slot = job->slot,
+                               .index = job->index,
+                               .length = (uint8_t)job->length,
+                               .data = job->data};
+        length = dpv1_encode(&pdu, true, queue->pdu);
+        queue->sent = true;
+        queue->polls = 0;
+        queue->reply_due = now + route->timeout;
+    }
+    *request = dpv1_route_request(route, queue->pdu, length);
+    return true;
+}
+
+static enum dpv1_outcome keep_polling(struct dpv1_queue *queue, fdl_time now)
+{
+    queue->not_before = now + POLL_INTERVAL;
+    return now >= queue->reply_due && queue->polls >= MIN_POLLS ? DPV1_TIMED_OUT : DPV1_PENDING;
+}
+
+/* The slave has said that it did nothing, so even a write may be sent again. */
+static enum dpv1_outcome try_again(struct dpv1_queue *queue, enum dpv1_outcome at_last,
+                                   fdl_time now)
+{
+    queue->sent = false;
+    queue->not_before = now + BUSY_PAUSE;
+    return now >= queue->give_up ? at_last : DPV1_PENDING;
+}
+
+static enum dpv1_outcome take_result(struct dpv1_job *job, const struct dpv1_pdu *pdu)
+{
+    if (job->function == DPV1_WRITE || job->function == DPV1_ALARM_ACK) {
+        return pdu->length == job->length ? DPV1_DONE : DPV1_BAD_REPLY;
+    }
+    if (job->function == DPV1_READ && pdu->length > job->length) {
+        return DPV1_BAD_REPLY;
+    }
+    job->length = pdu->length;
+    bytes_copy(job->data, pdu->data, pdu->length);
+    return DPV1_DONE;
+}
+
+static enum dpv1_outcome judge_pdu(struct dpv1_queue *queue, const struct fdl_frame *reply,
+                                   fdl_time now)
+{
+    struct dpv1_job *job = queue->first;
+    struct dpv1_pdu pdu;
+    if (!dpv1_decode(reply->data, reply->length, false, &pdu)) {
+        return DPV1_BAD_REPLY;
+    }
+    if (pdu.function == DPV1_ABORT && !pdu.negative) {
+        job->error[0] = pdu.reason;
+        return DPV1_ABORTED;
+    }
+    /* An Idle from a busy slave, or what is left of an earlier job. */
+    if (pdu.function != job->function ||
+        (!pdu.negative && (pdu.slot != job->slot || pdu.index != job->index))) {
+        return keep_polling(queue, now);
+    }
+    if (!pdu.negative) {
+        return take_result(job, &pdu);
+    }
+    bytes_copy(job->error, pdu.error, sizeof job->error);
+    queue->sent = false;
+    bool busy = pdu.error[0] == DPV1_ERROR_DECODE && pdu.error[1] == DPV1_BUSY;
+    return busy ? try_again(queue, DPV1_REFUSED, now) : DPV1_REFUSED;
+}
+
+static enum dpv1_outcome judge(struct dpv1_queue *queue, const struct fdl_frame *reply,
+                               fdl_time now)
+{
+    if (reply == NULL) {
+        return DPV1_NO_ANSWER;
+    }
+    unsigned code = fdl_code(reply);
+    bool was_request = queue->polls == 0;
+    if (code == FDL_RS) {
+        queue->sent = !was_request;
+        return was_request ? DPV1_NO_SERVICE : DPV1_RESTARTED;
+    }
+    if (was_request && (code == FDL_RR || code == FDL_UE || code == FDL_RDL || code == FDL_RDH)) {
+        return try_again(queue, DPV1_NO_RESOURCE, now);
+    }
+    return reply->length == 0 ? keep_polling(queue, now) : judge_pdu(queue, reply, now);
+}
+
+enum dpv1_outcome dpv1_queue_reply(struct dpv1_queue *queue, const struct fdl_frame *reply,
+                                   fdl_time now)
+{
+    /* The job may have been ended while its telegram was under way. */
+    enum dpv1_outcome outcome = queue->sent ? judge(queue, reply, now) : DPV1_PENDING;
+    if (outcome != DPV1_PENDING) {
+        dpv1_queue_finish(queue, outcome);
+    }
+    return outcome;
+}

@@ -1,0 +1,86 @@
+/*
+ * One read, write or the like, and the part that both classes share: a request, polls until the
+ * reply is ready, and new tries while the slave is busy.
+ */
+#ifndef DPV1_JOB_H
+#define DPV1_JOB_H
+
+#include "dpv1/pdu.h"
+#include "fdl/link.h"
+
+#define DPV1_BUSY_PATIENCE (3 * FDL_SECOND)
+
+enum dpv1_outcome {
+    DPV1_PENDING,
+    DPV1_DONE,
+    DPV1_REFUSED, /* with the slave's error codes */
+    DPV1_TOO_LONG,
+    DPV1_NO_RESOURCE,
+    DPV1_BAD_REPLY,
+    DPV1_TIMED_OUT,
+    DPV1_NO_ANSWER,
+    DPV1_RESTARTED,
+    DPV1_NOT_EXCHANGING, /* class 1 only */
+    DPV1_NO_SERVICE,
+    DPV1_NO_CONNECTION, /* Initiate was refused, with error codes */
+    DPV1_ABORTED,       /* by the slave; error[0] is its reason */
+    DPV1_CANCELLED,
+};
+
+/* It is the caller's, and must stay until it is no longer pending. */
+struct dpv1_job {
+    enum dpv1_function function;
+    uint8_t slot;
+    uint8_t index;
+    uint8_t data[DPV1_MAX_DATA];
+    size_t length; /* to write, or the most to read; afterwards, of the data that came */
+
+    enum dpv1_outcome outcome;
+    uint8_t error[3];
+    bool in_doubt; /* it failed, but the slave may have carried it out */
+    struct dpv1_job *next;
+};
+
+struct dpv1_queue {
+    struct dpv1_job *first; /* the one being worked on */
+    uint64_t finished;
+    bool begun;
+    bool sent; /* the slave has the request, so only polls follow */
+    unsigned polls;
+    fdl_time not_before;
+    fdl_time reply_due;
+    fdl_time give_up;
+    uint8_t pdu[DPV1_MAX_PDU];
+};
+
+void dpv1_queue_add(struct dpv1_queue *queue, struct dpv1_job *job);
+/* Puts it before all others that have not begun. */
+void dpv1_queue_add_urgent(struct dpv1_queue *queue, struct dpv1_job *job);
+
+void dpv1_queue_finish(struct dpv1_queue *queue, enum dpv1_outcome outcome);
+void dpv1_queue_fail_all(struct dpv1_queue *queue, enum dpv1_outcome outcome);
+
+/* Where a channel's telegrams go, and what the slave can take. */
+struct dpv1_route {
+    uint8_t address;
+    int dsap;
+    int ssap;
+    size_t max_data;
+    fdl_time timeout;
+};
+
+struct fdl_request dpv1_route_request(const struct dpv1_route *route, const uint8_t *pdu,
+                                      size_t length);
+
+/* As struct fdl_user's `next`, for the first job. */
+bool dpv1_queue_next(struct dpv1_queue *queue, const struct dpv1_route *route, fdl_time now,
+                     struct fdl_request *request, fdl_time *wake);
+
+/* Returns the outcome with which the reply, or NULL for none, has ended the job; or pending. */
+enum dpv1_outcome dpv1_queue_reply(struct dpv1_queue *queue, const struct fdl_frame *reply,
+                                   fdl_time now);
+
+/* After these, a reply may still be waiting in the slave, so the channel must be set up anew. */
+bool dpv1_breaks_channel(enum dpv1_outcome outcome);
+
+#endif

@@ -1,0 +1,95 @@
+#include "stack/bench/reader.h"
+
+static bool uses_channel(const struct station *station, int channel)
+{
+    bool used = false;
+    for (size_t i = 0; i < station->signal_count; i++) {
+        used |= station->signals[i].conversion.channel == channel;
+    }
+    for (size_t i = 0; i < station->setup_step_count; i++) {
+        used |= station->setup_steps[i].object->conversion.channel == channel;
+    }
+    return used;
+}
+
+/* Scales are read after the settings that change them, and before those that depend on them. */
+static int order_of(const struct setup_step *step)
+{
+    return step->value == NULL ? 0 : step->object->order;
+}
+
+static void add_step(struct station *station, struct setup_step step)
+{
+    size_t at = station->setup_step_count++;
+    for (; at > 0 && order_of(&station->setup_steps[at - 1]) > order_of(&step); at--) {
+        station->setup_steps[at] = station->setup_steps[at - 1];
+    }
+    station->setup_steps[at] = step;
+}
+
+static bool read_value(struct bench_reader *reader, const struct setting *line, const char *name,
+                       struct station *station)
+{
+    const struct object *object = profile_find_object(station->profile, name, reader->error);
+    if (object == NULL) {
+        return FAIL_WITHIN(reader->error, line->place, "%s", "");
+    }
+    if (object->access == OBJECT_ACTION) {
+        return FAIL_AT(reader->error, line->place,
+                       "%s is an action, not a setting; use `pbdp write` for it", object->name);
+    }
+    if (!object_check_write(object, line->value, reader->error)) {
+        return FAIL_SETTING(reader->error, line);
+    }
+    if (!station->dpv1_enabled) {
+        return FAIL_AT(reader->error, line->place, "%s needs DPV1 class 1, which is off for %s",
+                       line->key, station->name);
+    }
+    add_step(station, (struct setup_step){object, line->value, line->place});
+    station->setup_writes++;
+    return true;
+}
+
+bool read_station_objects(struct bench_reader *reader, const struct section *section,
+                          struct station *station)
+{
+    const struct profile *profile = station->profile;
+    if (profile == NULL) {
+        return true;
+    }
+    station->setup_steps =
+        arena_alloc(&reader->bench->arena, section->count + 3 * profile->channel_count,
+                    sizeof *station->setup_steps);
+    if (station->setup_steps == NULL) {
+        return FAIL_MEMORY(reader->error);
+    }
+    for (size_t i = 0; i < section->count; i++) {
+        const char *name = setting_after(&section->settings[i], "object.");
+        if (name != NULL && !read_value(reader, &section->settings[i], name, station)) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < profile->channel_count && station->dpv1_enabled; i++) {
+        const struct profile_channel *channel = &profile->channels[i];
+        const struct object *parts[] = {channel->decimals, channel->unit, channel->twin};
+        for (size_t j = 0; j < COUNT_OF(parts) && uses_channel(station, (int)i); j++) {
+            if (parts[j] != NULL) {
+                add_step(station, (struct setup_step){.object = parts[j]});
+            }
+        }
+    }
+    return true;
+}
+
+const struct signal *station_unscaled_signal(const struct station *station,
+                                             const struct scale *scales)
+{
+    for (size_t i = 0; i < station->signal_count; i++) {
+        const struct conversion *conversion = &station->signals[i].conversion;
+        if (conversion->channel != NO_CHANNEL && conversion->field.type != FIELD_FLOAT &&
+            scales[conversion->channel].decimals == DECIMALS_UNKNOWN) {
+            return &station->signals[i];
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,14 @@
+/* DPV1 jobs for a profile's objects, and their failures in words. */
+#ifndef STACK_ENGINE_JOB_WORDS_H
+#define STACK_ENGINE_JOB_WORDS_H
+
+#include "devices/object.h"
+#include "dpv1/job.h"
+
+/* A write of the record, or a read if it is NULL. */
+void job_for_object(struct dpv1_job *job, const struct object *object, const struct record *record);
+struct record job_record(const struct dpv1_job *job);
+
+void describe_job_failure(const struct dpv1_job *job, bool class2, struct error *message);
+
+#endif

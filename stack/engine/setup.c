@@ -1,0 +1,291 @@
+#include "stack/engine/setup.h"
+
+#include <string.h>
+
+#include "stack/engine/job_words.h"
+
+/* The manuals don't say how long a device takes to apply a setting or load a parameter set. */
+#define SETTLING_TIME (200 * FDL_MS)
+#define RETRY_PAUSE (5 * FDL_SECOND)
+
+/* A time-out restarts the slave, so trying for ever would keep it from running at all. */
+enum {
+    MAX_BROKEN_PASSES = 3
+};
+
+bool setup_is_busy(const struct setup *setup)
+{
+    return setup->state > SETUP_DUE || (setup->state == SETUP_DUE && !setup->trouble_told);
+}
+
+static void forget_scales(struct setup *setup, bool keep_stated)
+{
+    const struct station *station = setup->station;
+    if (keep_stated && !setup->overruled) {
+        memcpy(setup->scales, station->scales, sizeof station->scales);
+    } else {
+        profile_forget_scales(station->profile, station->scales, setup->scales);
+    }
+}
+
+static void schedule(struct setup *setup, fdl_time when)
+{
+    setup->not_before = when;
+    setup->outdated = setup->state > SETUP_DUE;
+    setup->state = setup->outdated ? setup->state : SETUP_DUE;
+}
+
+void setup_hold(struct setup *setup)
+{
+    setup->holds++;
+    setup->outdated = setup->state > SETUP_DUE;
+    forget_scales(setup, false);
+}
+
+void setup_release(struct setup *setup, fdl_time now)
+{
+    setup->holds--;
+    setup->broken_passes = 0;
+    setup->trouble_told = false;
+    schedule(setup, now + SETTLING_TIME);
+}
+
+static const struct setup_step *current_step(const struct setup *setup)
+{
+    return &setup->station->setup_steps[setup->step];
+}
+
+static void submit(struct setup *setup, enum setup_state state)
+{
+    job_for_object(&setup->job, current_step(setup)->object,
+                   state == SETUP_WRITING ? &setup->wanted : NULL);
+    setup->state = state;
+    dpv1_class1_submit(setup->channel, &setup->job);
+}
+
+static bool same_scale(struct scale left, struct scale right)
+{
+    return left.decimals == right.decimals && left.unit == right.unit;
+}
+
+static void warn_of_conflict(struct setup *setup, size_t channel)
+{
+    struct scale stated = setup->station->scales[channel];
+    struct scale read = setup->read[channel];
+    if ((stated.decimals != DECIMALS_UNKNOWN && stated.decimals != read.decimals) ||
+        (stated.unit != NULL && read.unit != NULL && !unit_equal(stated.unit, read.unit))) {
+        events_add(setup->events, EVENT_STATION, EVENT_WARNING, setup->station,
+                   "the device has %d decimal places and %s for %s, but the bench file states "
+                   "otherwise and is followed; remove `decimals` and `unit` to follow the device",
+                   read.decimals, read.unit != NULL ? read.unit : "an unknown unit",
+                   setup->station->profile->channels[channel].name);
+    }
+}
+
+static void publish_scales(struct setup *setup)
+{
+    const struct station *station = setup->station;
+    for (size_t i = 0; i < station->profile->channel_count; i++) {
+        struct scale read = setup->read[i];
+        if (read.decimals == DECIMALS_UNKNOWN) {
+            continue;
+        }
+        if (setup->first_read[i].decimals == DECIMALS_UNKNOWN) {
+            setup->first_read[i] = read;
+            warn_of_conflict(setup, i);
+        }
+        if (same_scale(read, setup->first_read[i])) {
+            read.decimals = station->scales[i].decimals != DECIMALS_UNKNOWN
+                                ? station->scales[i].decimals
+                                : read.decimals;
+            read.unit = station->scales[i].unit != NULL ? station->scales[i].unit : read.unit;
+        } else {
+            setup->overruled = true;
+        }
+        setup->scales[i] = read;
+    }
+}
+
+static void end_pass(struct setup *setup, bool whole, fdl_time now)
+{
+    publish_scales(setup);
+    setup->with_writes &= !whole;
+    setup->broken_passes = whole ? 0 : setup->broken_passes + 1;
+    bool needed =
+        setup->with_writes || station_unscaled_signal(setup->station, setup->scales) != NULL;
+    setup->state = needed && setup->broken_passes < MAX_BROKEN_PASSES ? SETUP_DUE : SETUP_IDLE;
+    setup->trouble_told = needed;
+    setup->not_before = now + RETRY_PAUSE;
+    if (!whole && !needed) {
+        setup->broken_passes = MAX_BROKEN_PASSES;
+    }
+}
+
+static void go_to_step(struct setup *setup, size_t step, fdl_time now)
+{
+    const struct station *station = setup->station;
+    while (step < station->setup_step_count && station->setup_steps[step].value != NULL &&
+           !setup->with_writes) {
+        step++;
+    }
+    setup->step = step;
+    if (step < station->setup_step_count) {
+        submit(setup, SETUP_READING);
+    } else {
+        end_pass(setup, true, now);
+    }
+}
+
+static void report_trouble(struct setup *setup, const char *cause)
+{
+    const struct setup_step *step = current_step(setup);
+    if (step->value != NULL) {
+        setup->failed_writes++;
+        events_add(setup->events, EVENT_STATION, EVENT_ERROR, setup->station,
+                   "%s could not be set to %s (%s:%u): %s", step->object->name, step->value,
+                   step->place.file, step->place.line, cause);
+    } else if (!setup->trouble_told) {
+        bool needed = station_unscaled_signal(setup->station, setup->scales) != NULL;
+        events_add(setup->events, EVENT_STATION, EVENT_WARNING, setup->station,
+                   "%s could not be read: %s%s", step->object->name, cause,
+                   needed
+                       ? ". Values have no scale without it; you can state `decimals` and `unit` "
+                         "in the bench file"
+                       : "");
+    }
+}
+
+static void take_scale(struct setup *setup, const struct record *record)
+{
+    const struct profile *profile = setup->station->profile;
+    const struct object *object = current_step(setup)->object;
+    profile_learn_scale(profile, object, record, setup->read);
+    for (size_t i = 0; i < profile->channel_count; i++) {
+        const struct profile_channel *channel = &profile->channels[i];
+        struct error message;
+        if ((object == channel->decimals && setup->read[i].decimals == DECIMALS_UNKNOWN) ||
+            (object == channel->unit && setup->read[i].unit == NULL)) {
+            error_set(&message, NOWHERE, "its bytes %s mean nothing to the profile %s",
+                      hex_spaced(record->bytes, record->length).text, profile->name);
+            report_trouble(setup, message.text);
+        }
+        if (object == channel->twin && !setup->trouble_told &&
+            !profile_check_twin(channel, record, setup->read[i], &message)) {
+            events_add(setup->events, EVENT_STATION, EVENT_WARNING, setup->station, "%s",
+                       message.text);
+        }
+    }
+}
+
+/* Returns whether the step is complete. */
+static bool take_record(struct setup *setup)
+{
+    const struct setup_step *step = current_step(setup);
+    struct record present = job_record(&setup->job);
+    struct error error;
+    if (step->value == NULL) {
+        take_scale(setup, &present);
+        return true;
+    }
+    if (setup->state == SETUP_WRITING) {
+        submit(setup, SETUP_VERIFYING);
+        return false;
+    }
+    if (!object_encode(step->object, setup->read, step->value, &setup->wanted, &error)) {
+        report_trouble(setup, error.text);
+    } else if (setup->state == SETUP_READING &&
+               !object_same(step->object, &present, &setup->wanted)) {
+        object_pad(step->object, &present, &setup->wanted);
+        submit(setup, SETUP_WRITING);
+        return false;
+    } else if (!object_same(step->object, &present, &setup->wanted)) {
+        report_trouble(setup, "the device took it, but reads back another value");
+    } else if (setup->state == SETUP_VERIFYING) {
+        events_add(setup->events, EVENT_STATION, EVENT_INFO, setup->station, "%s set to %s",
+                   step->object->name, step->value);
+    }
+    return true;
+}
+
+static void on_job_ended(struct setup *setup, fdl_time now)
+{
+    if (setup->outdated) {
+        setup->outdated = false;
+        setup->state = SETUP_DUE;
+    } else if (setup->job.outcome == DPV1_DONE) {
+        if (take_record(setup)) {
+            go_to_step(setup, setup->step + 1, now);
+        }
+    } else {
+        struct error error;
+        describe_job_failure(&setup->job, false, &error);
+        report_trouble(setup, error.text);
+        if (dpv1_breaks_channel(setup->job.outcome)) {
+            end_pass(setup, false, now);
+        } else {
+            go_to_step(setup, setup->step + 1, now);
+        }
+    }
+}
+
+/* The bits in the outputs just sent that choose a parameter set. False if there are none. */
+static bool find_selection(const struct setup *setup, uint32_t *selection)
+{
+    const struct station *station = setup->station;
+    bool found = false;
+    for (const struct signal *signal = station->signals;
+         signal < station->signals + station->signal_count; signal++) {
+        if (signal->rescales && signal->unavailable == NULL) {
+            *selection = *selection << signal->conversion.field.bit_count |
+                         field_get(signal->conversion.field, setup->channel->slave->sent);
+            found = true;
+        }
+    }
+    return found;
+}
+
+static void watch_slave(struct setup *setup, fdl_time now)
+{
+    const struct dp_slave *slave = setup->channel->slave;
+    uint32_t selection = 0;
+    bool selects = find_selection(setup, &selection);
+    bool has_writes = setup->station->setup_writes > 0;
+    if (setup->session != slave->session) {
+        setup->session = slave->session;
+        setup->operated = false;
+        setup->with_writes = has_writes;
+        forget_scales(setup, true);
+        if (setup->broken_passes < MAX_BROKEN_PASSES) {
+            schedule(setup, selects ? now + SETTLING_TIME : now);
+        }
+    } else if (selection != setup->selection) {
+        /* The file's values are meant for the set that Operate begins with. */
+        setup->with_writes |= has_writes && !setup->operated;
+        forget_scales(setup, false);
+        schedule(setup, now + SETTLING_TIME);
+    }
+    setup->selection = selection;
+    setup->operated |= slave->sent_in_operate;
+}
+
+void setup_advance(struct setup *setup, fdl_time now)
+{
+    if (setup->station->setup_step_count == 0) {
+        return;
+    }
+    if (setup->state > SETUP_DUE && setup->job.outcome != DPV1_PENDING &&
+        dpv1_breaks_channel(setup->job.outcome)) {
+        on_job_ended(setup, now);
+    }
+    if (!setup->channel->slave->inputs_valid) {
+        return;
+    }
+    watch_slave(setup, now);
+    if (setup->state > SETUP_DUE && setup->job.outcome != DPV1_PENDING) {
+        on_job_ended(setup, now);
+    }
+    if (setup->state == SETUP_DUE && setup->holds == 0 && now >= setup->not_before) {
+        profile_forget_scales(setup->station->profile, setup->station->scales, setup->read);
+        go_to_step(setup, 0, now);
+    }
+}

@@ -1,0 +1,53 @@
+/*
+ * What a profile's station gets over class 1 whenever it comes up: the bench file's object values,
+ * and a reading of its decimal places and units. A scale that may have changed is unknown until
+ * it has been read again.
+ */
+#ifndef STACK_ENGINE_SETUP_H
+#define STACK_ENGINE_SETUP_H
+
+#include "dpv1/class1.h"
+#include "stack/engine/events.h"
+
+enum setup_state {
+    SETUP_IDLE,
+    SETUP_DUE,
+    SETUP_READING,
+    SETUP_WRITING,
+    SETUP_VERIFYING
+};
+
+struct setup {
+    const struct station *station;
+    struct dpv1_class1 *channel;
+    struct events *events;
+    struct scale *scales; /* those in force */
+    uint64_t failed_writes;
+
+    enum setup_state state;
+    size_t step;
+    fdl_time not_before;
+    bool with_writes;
+    bool outdated; /* something changed while this pass was under way */
+    unsigned holds;
+    unsigned broken_passes;
+    bool trouble_told;
+    bool operated;
+    uint32_t session;
+    uint32_t selection; /* of the control bits that load other settings */
+    struct dpv1_job job;
+    struct record wanted;
+    struct scale read[MAX_CHANNELS];
+    struct scale first_read[MAX_CHANNELS];
+    bool overruled; /* the device has changed since, so what the file states no longer holds */
+};
+
+/* Once a cycle, before its sample is taken. */
+void setup_advance(struct setup *setup, fdl_time now);
+bool setup_is_busy(const struct setup *setup);
+
+/* Around a write, by anyone in this process, that may change a scale. */
+void setup_hold(struct setup *setup);
+void setup_release(struct setup *setup, fdl_time now);
+
+#endif

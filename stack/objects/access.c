@@ -1,0 +1,204 @@
+#include "stack/objects/access.h"
+
+#include "stack/engine/job_words.h"
+#include "stack/port/clock.h"
+
+#define RESTART_PATIENCE (3 * FDL_SECOND)
+
+struct access access_to(struct pbdp_bus *bus, size_t station)
+{
+    bus_lock(bus);
+    bool class1 =
+        bus->bench->stations[station].dpv1_enabled && bus->engine->master.wanted_mode != DP_STOP;
+    bus_unlock(bus);
+    return (struct access){.bus = bus, .station = station, .class2 = !class1};
+}
+
+const struct station *access_station(const struct access *access)
+{
+    return &access->bus->bench->stations[access->station];
+}
+
+pbdp_status access_transfer(struct access *access, struct error *error)
+{
+    struct pbdp_bus *bus = access->bus;
+    struct dpv1_job *job = &access->last;
+    job->outcome = DPV1_CANCELLED;
+    bus_lock(bus);
+    pbdp_status status = bus_check_alive(bus, error);
+    if (status == PBDP_OK) {
+        engine_submit(bus->engine, access->station, access->class2, job);
+        bus_wake(bus);
+        while (job->outcome == DPV1_PENDING) {
+            bus_await(bus, FDL_NEVER);
+        }
+        engine_job_ended(bus->engine, access->station, job, clock_now());
+    }
+    if (status == PBDP_OK && job->outcome != DPV1_DONE) {
+        describe_job_failure(job, access->class2, error);
+        status = job->in_doubt || bus_check_alive(bus, &(struct error){""}) == PBDP_OK
+                     ? PBDP_DEVICE_FAILED
+                     : bus_check_alive(bus, error);
+    }
+    bus_unlock(bus);
+    return status;
+}
+
+void access_await_station(struct access *access)
+{
+    const struct engine *engine = access->bus->engine;
+    fdl_time deadline = clock_now() + RESTART_PATIENCE;
+    bus_lock(access->bus);
+    while (!access->class2 && engine->phase == ENGINE_RUNNING &&
+           engine->slaves[access->station].state != DP_SLAVE_EXCHANGE &&
+           bus_await(access->bus, deadline) && clock_now() < deadline) {
+    }
+    bus_unlock(access->bus);
+}
+
+bool access_ident(struct access *access, uint16_t *ident)
+{
+    const struct engine *engine = access->bus->engine;
+    bus_lock(access->bus);
+    const struct dpv1_class2 *connection = &engine->channels[access->station].class2;
+    bool known = !access->class2 || connection->has_ident;
+    *ident = access->class2 ? connection->ident : dp_slave_ident(&engine->slaves[access->station]);
+    bus_unlock(access->bus);
+    return known;
+}
+
+pbdp_status access_read_record(struct access *access, const struct object *object,
+                               struct record *record, struct error *error)
+{
+    job_for_object(&access->last, object, NULL);
+    pbdp_status status = access_transfer(access, error);
+    *record = status == PBDP_OK ? job_record(&access->last) : (struct record){.length = 0};
+    return status;
+}
+
+pbdp_status access_read_im0(struct access *access, struct dpv1_im0 *im0, struct error *error)
+{
+    struct dpv1_job read;
+    dpv1_im0_jobs(&access->last, &read);
+    pbdp_status status = access_transfer(access, error);
+    if (status == PBDP_OK) {
+        access->last = read;
+        status = access_transfer(access, error);
+    }
+    if (status == PBDP_OK && !dpv1_im0_decode(access->last.data, access->last.length, im0)) {
+        error_set(error, NOWHERE, "its record is no I&M0: %s",
+                  hex_spaced(access->last.data, access->last.length).text);
+        status = PBDP_DEVICE_FAILED;
+    }
+    return status;
+}
+
+static pbdp_status read_scale(struct access *access, const struct object *object,
+                              struct scale *scales, struct error *error)
+{
+    const struct station *station = access_station(access);
+    profile_forget_scales(station->profile, station->scales, scales);
+    if (object->conversion.channel == NO_CHANNEL) {
+        return PBDP_OK;
+    }
+    const struct profile_channel *channel = &station->profile->channels[object->conversion.channel];
+    const struct object *parts[] = {channel->decimals, channel->unit};
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        struct record record;
+        pbdp_status status =
+            parts[i] != NULL ? access_read_record(access, parts[i], &record, error) : PBDP_OK;
+        if (status != PBDP_OK) {
+            error_prepend(error, NOWHERE, "its scale needs %s", parts[i]->name);
+            return status;
+        }
+        if (parts[i] != NULL) {
+            profile_learn_scale(station->profile, parts[i], &record, scales);
+        }
+    }
+    return PBDP_OK;
+}
+
+pbdp_status access_read(struct access *access, const struct object *object, struct record *record,
+                        struct object_value *value, struct error *error)
+{
+    struct scale scales[MAX_CHANNELS];
+    pbdp_status status = read_scale(access, object, scales, error);
+    if (status == PBDP_OK) {
+        status = access_read_record(access, object, record, error);
+    }
+    return status != PBDP_OK || object_decode(object, scales, record, value, error)
+               ? status
+               : PBDP_DEVICE_FAILED;
+}
+
+pbdp_status access_write_record(struct access *access, const struct object *object,
+                                struct record *record, bool *written, struct error *error)
+{
+    struct record present;
+    *written = false;
+    pbdp_status status =
+        object->is_text ? access_read_record(access, object, &present, error) : PBDP_OK;
+    if (status != PBDP_OK) {
+        return status;
+    }
+    if (object->is_text) {
+        object_pad(object, &present, record);
+    }
+    job_for_object(&access->last, object, record);
+    status = access_transfer(access, error);
+    *written = status == PBDP_OK;
+    if (status != PBDP_OK || object->access == OBJECT_ACTION) {
+        return status;
+    }
+    status = access_read_record(access, object, &present, error);
+    if (status != PBDP_OK) {
+        error_prepend(error, NOWHERE, "it was written, but could not be read back");
+    } else if (!object_same(object, &present, record)) {
+        error_set(error, NOWHERE, "the device took %s, but reads back %s",
+                  hex_spaced(record->bytes, record->length).text,
+                  hex_spaced(present.bytes, present.length).text);
+        status = PBDP_DEVICE_FAILED;
+    }
+    return status;
+}
+
+pbdp_status access_write(struct access *access, const struct object *object, const char *text,
+                         struct object_value *value, struct error *error)
+{
+    if (!object_check_write(object, text, error)) {
+        return PBDP_BAD_CALL;
+    }
+    struct scale scales[MAX_CHANNELS];
+    struct record record;
+    pbdp_status status = read_scale(access, object, scales, error);
+    if (status != PBDP_OK) {
+        return status;
+    }
+    if (!object_encode(object, scales, text, &record, error) ||
+        !object_decode(object, scales, &record, value, error)) {
+        return PBDP_BAD_CALL;
+    }
+    bool written = false;
+    return access_write_record(access, object, &record, &written, error);
+}
+
+pbdp_status access_check_type(struct access *access, struct error *error)
+{
+    const struct profile *profile = access_station(access)->profile;
+    const struct object *object = profile_object_for(profile, PURPOSE_TYPE);
+    struct record record;
+    struct object_value value;
+    pbdp_status status =
+        object != NULL ? access_read(access, object, &record, &value, error) : PBDP_OK;
+    if (status == PBDP_OK && object != NULL &&
+        !(value.number >= object->minimum && value.number <= object->maximum)) {
+        error_set(error, NOWHERE, "this is no %s: its %s is %s, not %s", profile->title,
+                  object->name, value.text, number_text(object->minimum, -1).text);
+        return PBDP_DEVICE_FAILED;
+    }
+    if (status != PBDP_OK &&
+        (access->last.outcome == DPV1_REFUSED || access->last.outcome == DPV1_DONE)) {
+        error_prepend(error, NOWHERE, "this may be no %s: %s", profile->title, object->name);
+    }
+    return status;
+}

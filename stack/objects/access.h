@@ -1,0 +1,49 @@
+/* Reading and writing one station's records and objects. Each call blocks until the device is done.
+ */
+#ifndef STACK_OBJECTS_ACCESS_H
+#define STACK_OBJECTS_ACCESS_H
+
+#include "dpv1/im0.h"
+#include "stack/commands.h"
+
+struct access {
+    struct pbdp_bus *bus;
+    size_t station;
+    bool class2;
+    struct dpv1_job last; /* the latest job, for its outcome and codes */
+};
+
+/* Over class 1 if the station has it and the bus has cyclic traffic; else over class 2. */
+struct access access_to(struct pbdp_bus *bus, size_t station);
+
+const struct station *access_station(const struct access *access);
+
+/* Carries out access->last. Messages name neither the station nor the record. */
+pbdp_status access_transfer(struct access *access, struct error *error);
+
+/* After a failure that restarted the station: gives it a few seconds to come back. */
+void access_await_station(struct access *access);
+
+/* Known once a job has reached the device. */
+bool access_ident(struct access *access, uint16_t *ident);
+
+pbdp_status access_read_record(struct access *access, const struct object *object,
+                               struct record *record, struct error *error);
+pbdp_status access_read_im0(struct access *access, struct dpv1_im0 *im0, struct error *error);
+
+/* Reads the scale first, if the object has one. */
+pbdp_status access_read(struct access *access, const struct object *object, struct record *record,
+                        struct object_value *value, struct error *error);
+
+/* Writes the record, and unless it is an action's, reads it back. */
+pbdp_status access_write_record(struct access *access, const struct object *object,
+                                struct record *record, bool *written, struct error *error);
+
+/* Checks the text before anything is written. `value` is what the device then holds. */
+pbdp_status access_write(struct access *access, const struct object *object, const char *text,
+                         struct object_value *value, struct error *error);
+
+/* Refuses a device whose type object doesn't hold what the profile says. */
+pbdp_status access_check_type(struct access *access, struct error *error);
+
+#endif

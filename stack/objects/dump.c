@@ -1,0 +1,251 @@
+#include "stack/objects/dump.h"
+
+#include <string.h>
+#include <time.h>
+
+#include "gsd/text/name.h"
+
+/* After so many in a row the device is gone, and each further try would only cost a time-out. */
+enum {
+    MAX_BROKEN_READS = 3
+};
+
+struct taker {
+    struct access *access;
+    struct dump *dump;
+    struct error *error;
+    unsigned broken_reads;
+    bool reached;
+};
+
+struct dump_entry *dump_add(struct dump *dump)
+{
+    struct dump_entry *entries =
+        arena_grow(&dump->arena, dump->entries, dump->count, sizeof *entries);
+    if (entries == NULL) {
+        return NULL;
+    }
+    dump->entries = entries;
+    entries[dump->count] = (struct dump_entry){.unit = ""};
+    return &entries[dump->count++];
+}
+
+const struct dump_entry *dump_find(const struct dump *dump, const char *name)
+{
+    for (size_t i = 0; i < dump->count; i++) {
+        if (name_equal(dump->entries[i].name, name)) {
+            return &dump->entries[i];
+        }
+    }
+    return NULL;
+}
+
+void dump_free(struct dump *dump)
+{
+    arena_free(&dump->arena);
+}
+
+void dump_scales(const struct dump *dump, const struct scale *stated, struct scale *scales)
+{
+    profile_forget_scales(dump->profile, stated, scales);
+    for (const struct dump_entry *entry = dump->entries;
+         dump->count > 0 && entry < dump->entries + dump->count; entry++) {
+        if (entry->has_raw && entry->object != NULL) {
+            profile_learn_scale(dump->profile, entry->object, &entry->raw, scales);
+        }
+    }
+}
+
+bool dump_same_value(const struct dump_entry *left, const struct dump_entry *right)
+{
+    const struct object *object = left->object != NULL ? left->object : right->object;
+    struct error error;
+    struct record records[2];
+    double numbers[2];
+    if (left->unit[0] != '\0' && right->unit[0] != '\0' && !unit_equal(left->unit, right->unit)) {
+        return false;
+    }
+    if (object != NULL && object->choice_count > 0 &&
+        object_encode(object, NULL, left->value, &records[0], &error) &&
+        object_encode(object, NULL, right->value, &records[1], &error)) {
+        return object_same(object, &records[0], &records[1]);
+    }
+    if ((left->is_number || right->is_number) &&
+        parse_real(left->value, &numbers[0], NULL, &error) &&
+        parse_real(right->value, &numbers[1], NULL, &error)) {
+        return numbers[0] == numbers[1];
+    }
+    return strcmp(left->value, right->value) == 0;
+}
+
+static void mark_failed(struct dump *dump, struct dump_entry *entry, const char *cause)
+{
+    const char *copy = arena_text(&dump->arena, cause);
+    entry->error = copy != NULL ? copy : "out of memory";
+    dump->failed++;
+}
+
+static pbdp_status read_entry(struct taker *taker, const struct object *object,
+                              struct dump_entry *entry)
+{
+    entry->slot = object->slot;
+    entry->index = object->index;
+    entry->access = object->access;
+    if (taker->broken_reads == MAX_BROKEN_READS) {
+        mark_failed(taker->dump, entry, "not read, since the device or the bus had failed");
+        return PBDP_OK;
+    }
+    pbdp_status status = access_read_record(taker->access, object, &entry->raw, taker->error);
+    bool broken = dpv1_breaks_channel(taker->access->last.outcome);
+    entry->has_raw = status == PBDP_OK;
+    taker->broken_reads = broken ? taker->broken_reads + 1 : 0;
+    taker->reached |= !broken || taker->access->last.outcome == DPV1_TIMED_OUT;
+    if (status != PBDP_OK) {
+        mark_failed(taker->dump, entry, taker->error->text);
+    }
+    if (broken) {
+        access_await_station(taker->access);
+    }
+    return taker->reached ? PBDP_OK : status;
+}
+
+static bool decode_entry(struct dump *dump, const struct scale *scales, struct dump_entry *entry)
+{
+    const struct object *object = entry->object;
+    struct object_value value;
+    struct error error;
+    if (!object_decode(object, scales, &entry->raw, &value, &error)) {
+        mark_failed(dump, entry, error.text);
+        return true;
+    }
+    entry->value = arena_text(&dump->arena, value.text);
+    entry->is_number = value.is_number;
+    entry->unit = value.unit;
+    dump->firmware = object->purpose == PURPOSE_FIRMWARE ? entry->value : dump->firmware;
+    dump->serial = object->purpose == PURPOSE_SERIAL ? entry->value : dump->serial;
+    if (object->access != OBJECT_ACTION &&
+        ((object->choice_count > 0 && value.problem != NULL) ||
+         (object->purpose == PURPOSE_TYPE &&
+          !(value.number >= object->minimum && value.number <= object->maximum)))) {
+        warn_at(&dump->warnings, &dump->arena, NOWHERE,
+                "%s is %s, which the profile %s doesn't expect; is this another model?",
+                object->name, value.text, dump->profile->name);
+    }
+    for (size_t i = 0; i < dump->profile->channel_count; i++) {
+        if (object == dump->profile->channels[i].twin &&
+            !profile_check_twin(&dump->profile->channels[i], &entry->raw, scales[i], &error)) {
+            warn_at(&dump->warnings, &dump->arena, NOWHERE, "%s", error.text);
+        }
+    }
+    return entry->value != NULL;
+}
+
+static pbdp_status take_objects(struct taker *taker, struct dump_progress progress)
+{
+    struct dump *dump = taker->dump;
+    const struct station *station = access_station(taker->access);
+    dump->profile = station->profile;
+    dump->profile_name = station->profile->name;
+    for (size_t i = 0; i < dump->profile->object_count; i++) {
+        struct dump_entry *entry = dump_add(dump);
+        if (entry == NULL) {
+            return PBDP_NO_MEMORY;
+        }
+        entry->object = &dump->profile->objects[i];
+        entry->name = entry->object->name;
+        pbdp_status status = read_entry(taker, entry->object, entry);
+        if (status != PBDP_OK) {
+            return status;
+        }
+        if (progress.step != NULL) {
+            progress.step(progress.context, i + 1, dump->profile->object_count);
+        }
+    }
+    struct scale scales[MAX_CHANNELS];
+    dump_scales(dump, station->scales, scales);
+    for (size_t i = 0; i < dump->count; i++) {
+        if (dump->entries[i].has_raw && !decode_entry(dump, scales, &dump->entries[i])) {
+            return PBDP_NO_MEMORY;
+        }
+    }
+    return PBDP_OK;
+}
+
+/* Gives the code with which the device said that there is no such record, or 0. */
+static pbdp_status try_record(struct taker *taker, uint8_t slot, uint8_t index, uint8_t *absence)
+{
+    struct dump *dump = taker->dump;
+    const struct dpv1_job *job = &taker->access->last;
+    struct dump_entry entry = {.unit = ""};
+    pbdp_status status = read_entry(taker, &(struct object){.slot = slot, .index = index}, &entry);
+    bool absent = job->outcome == DPV1_REFUSED && job->error[0] == DPV1_ERROR_DECODE &&
+                  (job->error[1] == DPV1_INVALID_SLOT || job->error[1] == DPV1_INVALID_INDEX);
+    *absence = absent ? job->error[1] : 0;
+    dump->failed -= absent;
+    if (absent || status != PBDP_OK) {
+        return status;
+    }
+    entry.name = arena_printf(&dump->arena, "slot%u_index%u", slot, index);
+    entry.value = arena_text(&dump->arena, hex_compact(entry.raw.bytes, entry.raw.length).text);
+    struct dump_entry *place = entry.name != NULL && entry.value != NULL ? dump_add(dump) : NULL;
+    if (place == NULL) {
+        return PBDP_NO_MEMORY;
+    }
+    *place = entry;
+    return PBDP_OK;
+}
+
+static size_t count_set(const bool *set, size_t below)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < below; i++) {
+        count += set[i];
+    }
+    return count;
+}
+
+static pbdp_status walk(struct taker *taker, const struct dump_ranges *ranges,
+                        struct dump_progress progress)
+{
+    size_t per_slot = count_set(ranges->indexes, 256);
+    for (size_t slot = 0; slot < 256; slot++) {
+        uint8_t absence = 0;
+        for (size_t index = 0; ranges->slots[slot] && index < 256 && absence != DPV1_INVALID_SLOT;
+             index++) {
+            if (!ranges->indexes[index]) {
+                continue;
+            }
+            pbdp_status status = try_record(taker, (uint8_t)slot, (uint8_t)index, &absence);
+            if (status != PBDP_OK || taker->broken_reads == MAX_BROKEN_READS) {
+                warn_at(&taker->dump->warnings, &taker->dump->arena, NOWHERE,
+                        "the walk ended at slot %zu, index %zu", slot, index);
+                return status;
+            }
+            if (progress.step != NULL) {
+                progress.step(progress.context,
+                              count_set(ranges->slots, slot) * per_slot +
+                                  count_set(ranges->indexes, index + 1),
+                              count_set(ranges->slots, 256) * per_slot);
+            }
+        }
+    }
+    return PBDP_OK;
+}
+
+pbdp_status dump_take(struct access *access, const struct dump_ranges *ranges,
+                      struct dump_progress progress, struct dump *dump, struct error *error)
+{
+    *dump = (struct dump){.address = access_station(access)->dp.address};
+    char now[32] = "";
+    struct tm utc;
+    strftime(now, sizeof now, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&(time_t){time(NULL)}, &utc));
+    dump->time = arena_text(&dump->arena, now);
+    struct taker taker = {.access = access, .dump = dump, .error = error};
+    pbdp_status status =
+        ranges != NULL ? walk(&taker, ranges, progress) : take_objects(&taker, progress);
+    if (status == PBDP_NO_MEMORY) {
+        error_set(error, NOWHERE, "out of memory");
+    }
+    dump->has_ident = access_ident(access, &dump->ident);
+    return status;
+}

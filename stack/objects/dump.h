@@ -1,0 +1,71 @@
+/* All of a device's objects at one time. Taking a dump only reads. */
+#ifndef STACK_OBJECTS_DUMP_H
+#define STACK_OBJECTS_DUMP_H
+
+#include "stack/objects/access.h"
+
+enum {
+    DUMP_VERSION = 1
+};
+
+struct dump_entry {
+    const char *name;
+    const struct object *object; /* NULL without a profile */
+    uint8_t slot;
+    uint8_t index;
+    enum object_access access;
+    bool has_raw;
+    struct record raw;
+    const char *error; /* NULL unless it has no value */
+    const char *value;
+    bool is_number;
+    const char *unit;
+};
+
+/* Texts that are not known are NULL. */
+struct dump {
+    struct arena arena;
+    const struct profile *profile;
+    const char *profile_name;
+    bool has_ident;
+    uint16_t ident;
+    int address;
+    const char *firmware;
+    const char *serial;
+    const char *time;
+    struct dump_entry *entries;
+    size_t count;
+    size_t failed;
+    struct warnings warnings;
+};
+
+struct dump_progress {
+    void *context;
+    void (*step)(void *context, size_t done, size_t total);
+};
+
+/* Which slots and indexes to try on a device without a profile. */
+struct dump_ranges {
+    bool slots[256];
+    bool indexes[256];
+};
+
+/*
+ * By the station's profile if `ranges` is NULL. A failed object is marked and the rest go on, so
+ * this fails only if the device cannot be reached at all. Free the dump in any case.
+ */
+pbdp_status dump_take(struct access *access, const struct dump_ranges *ranges,
+                      struct dump_progress progress, struct dump *dump, struct error *error);
+void dump_free(struct dump *dump);
+
+/* NULL when memory runs out. */
+struct dump_entry *dump_add(struct dump *dump);
+const struct dump_entry *dump_find(const struct dump *dump, const char *name);
+
+/* The scales that the entries' bytes hold. */
+void dump_scales(const struct dump *dump, const struct scale *stated, struct scale *scales);
+
+/* Whether two entries for one object have the same value, however it is written. */
+bool dump_same_value(const struct dump_entry *left, const struct dump_entry *right);
+
+#endif

@@ -1,0 +1,234 @@
+#include "stack/objects/restore.h"
+
+#include <string.h>
+
+static bool is_setting(const struct dump_entry *entry)
+{
+    return entry->object->access == OBJECT_SETTING && entry->value != NULL;
+}
+
+/* Whether the value is still what its bytes said when the dump was taken. */
+static bool is_unedited(const struct dump_entry *entry, const struct scale *dumped_scales)
+{
+    struct object_value value;
+    struct error error;
+    if (!entry->has_raw ||
+        !object_decode(entry->object, dumped_scales, &entry->raw, &value, &error)) {
+        return false;
+    }
+    return dump_same_value(entry, &(struct dump_entry){.value = value.text,
+                                                       .is_number = value.is_number,
+                                                       .unit = value.unit});
+}
+
+static bool encode_entry(const struct dump_entry *entry, const struct scale *scales,
+                         struct record *record, struct error *error)
+{
+    const struct object *object = entry->object;
+    const char *unit = conversion_reading(&object->conversion, scales, 0).unit;
+    if (entry->unit[0] != '\0' && !unit_equal(entry->unit, unit)) {
+        return FAIL(error,
+                    "%s: its value is in %s, but the device will have %s; convert the value, "
+                    "and change its \"unit\"",
+                    entry->name, entry->unit, unit[0] != '\0' ? unit : "no known unit");
+    }
+    return object_encode(object, scales, entry->value, record, error) ||
+           FAIL_WITHIN(error, NOWHERE, "%s", entry->name);
+}
+
+/* The scales that the device has once the file's units and decimal places are written. */
+static void learn_target_scales(const struct dump *saved, struct scale *scales)
+{
+    for (size_t i = 0; i < saved->count; i++) {
+        const struct dump_entry *entry = &saved->entries[i];
+        struct record record;
+        struct error error;
+        if (is_setting(entry) && entry->object->rescales &&
+            encode_entry(entry, scales, &record, &error)) {
+            profile_learn_scale(saved->profile, entry->object, &record, scales);
+        }
+    }
+}
+
+static bool check_entry(struct dump *saved, const struct dump_entry *entry,
+                        const struct scale *dumped_scales, struct error *error)
+{
+    const struct object *object = entry->object;
+    if (entry->value == NULL) {
+        if (object->access == OBJECT_SETTING) {
+            warn_at(&saved->warnings, &saved->arena, NOWHERE,
+                    "%s has no value in the file, and is left as it is", entry->name);
+        }
+        return true;
+    }
+    if (is_unedited(entry, dumped_scales)) {
+        return true;
+    }
+    bool comparable =
+        entry->has_raw && (object->conversion.channel == NO_CHANNEL ||
+                           dumped_scales[object->conversion.channel].decimals != DECIMALS_UNKNOWN);
+    if (object->access == OBJECT_MEASURED && !comparable && entry->has_raw) {
+        return true;
+    }
+    if (object->access != OBJECT_SETTING) {
+        return FAIL(error,
+                    "%s was edited, but restore never writes it, since it is %s; undo that, or "
+                    "remove the entry",
+                    entry->name, object->access == OBJECT_ACTION ? "an action" : "read-only");
+    }
+    if (comparable) {
+        warn_at(&saved->warnings, &saved->arena, NOWHERE,
+                "%s was edited; its \"value\" counts, not its \"raw\"", entry->name);
+    }
+    return object_check_write(object, entry->value, error) ||
+           FAIL_WITHIN(error, NOWHERE, "%s", entry->name);
+}
+
+bool restore_check(struct dump *saved, struct error *error)
+{
+    struct scale dumped_scales[MAX_CHANNELS];
+    dump_scales(saved, NULL, dumped_scales);
+    for (size_t i = 0; i < saved->count; i++) {
+        const struct dump_entry *entry = &saved->entries[i];
+        const struct object *object = profile_find_object(saved->profile, entry->name, error);
+        if (object == NULL) {
+            return false;
+        }
+        if (entry->slot != object->slot || entry->index != object->index) {
+            return FAIL(error, "%s is slot %u, index %u in the profile %s, not slot %u, index %u",
+                        entry->name, object->slot, object->index, saved->profile->name, entry->slot,
+                        entry->index);
+        }
+        if (!check_entry(saved, entry, dumped_scales, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool restore_check_device(const struct dump *saved, const struct dump *live, struct error *error)
+{
+    if (saved->has_ident && live->has_ident && saved->ident != live->ident) {
+        return FAIL(error,
+                    "the dump is of a device with ident number 0x%04X, but this one has 0x%04X",
+                    saved->ident, live->ident);
+    }
+    /* Models that report the same type still give themselves away by their codes. */
+    for (size_t i = 0; i < live->count; i++) {
+        const struct dump_entry *entry = &live->entries[i];
+        const struct dump_entry *before = dump_find(saved, entry->name);
+        if (entry->error == NULL && entry->access == OBJECT_SETTING &&
+            entry->object->choice_count > 0 && object_choice(entry->object, &entry->raw) == NULL &&
+            (before == NULL || !before->has_raw ||
+             !object_same(entry->object, &before->raw, &entry->raw))) {
+            return FAIL(error, "this seems to be no %s: its %s has an %s", live->profile->title,
+                        entry->name, entry->value);
+        }
+    }
+    return true;
+}
+
+static bool plan_step(const struct dump_entry *entry, const struct dump *live,
+                      const struct scale *scales, const struct scale *dumped_scales,
+                      struct restore_step *step, struct error *error)
+{
+    *step = (struct restore_step){.saved = entry, .live = dump_find(live, entry->name)};
+    const struct object *object = entry->object;
+    bool known = step->live->error == NULL;
+    bool unedited = is_unedited(entry, dumped_scales);
+    /* Bytes that no text stands for exactly: an unknown choice, or unprintable characters. */
+    if (unedited && (object->is_text ||
+                     (known && !entry->is_number && object->conversion.channel == NO_CHANNEL &&
+                      object_same(object, &entry->raw, &step->live->raw)))) {
+        step->wanted = entry->raw;
+        step->wanted.length += step->wanted.length == 0;
+    } else if (!encode_entry(entry, scales, &step->wanted, error)) {
+        if (!unedited || !known || !dump_same_value(entry, step->live) ||
+            !object_same(object, &entry->raw, &step->live->raw)) {
+            return false;
+        }
+        step->wanted = entry->raw;
+    }
+    bool same = known && object_same(object, &step->wanted, &step->live->raw);
+    step->state = same ? RESTORE_SAME : RESTORE_DUE;
+    return true;
+}
+
+bool restore_plan(struct dump *saved, const struct dump *live, const struct scale *stated,
+                  struct restore_plan *plan, struct error *error)
+{
+    struct scale dumped_scales[MAX_CHANNELS];
+    struct scale scales[MAX_CHANNELS];
+    dump_scales(saved, stated, dumped_scales);
+    dump_scales(live, stated, scales);
+    learn_target_scales(saved, scales);
+    *plan = (struct restore_plan){
+        .steps = arena_alloc(&saved->arena, saved->count, sizeof *plan->steps)};
+    if (plan->steps == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    for (size_t i = 0; i < saved->count; i++) {
+        const struct dump_entry *entry = &saved->entries[i];
+        struct restore_step step;
+        if (!is_setting(entry)) {
+            continue;
+        }
+        if (!plan_step(entry, live, scales, dumped_scales, &step, error)) {
+            return false;
+        }
+        size_t at = plan->count++;
+        for (; at > 0 && plan->steps[at - 1].saved->object->order > entry->object->order; at--) {
+            plan->steps[at] = plan->steps[at - 1];
+        }
+        plan->steps[at] = step;
+        plan->due += step.state == RESTORE_DUE;
+    }
+    return true;
+}
+
+/* An earlier write may have changed this setting too, so the device is asked once more. */
+static pbdp_status write_if_different(struct access *access, struct restore_step *step,
+                                      struct error *error)
+{
+    const struct object *object = step->saved->object;
+    struct record present;
+    pbdp_status status = access_read_record(access, object, &present, error);
+    if (status != PBDP_OK || object_same(object, &present, &step->wanted)) {
+        step->state = status == PBDP_OK ? RESTORE_SAME : step->state;
+        return status;
+    }
+    bool written = false;
+    status = access_write_record(access, object, &step->wanted, &written, error);
+    step->state = status == PBDP_OK                  ? RESTORE_WRITTEN
+                  : written || access->last.in_doubt ? RESTORE_UNCERTAIN
+                                                     : RESTORE_REFUSED;
+    return status;
+}
+
+/* A later write may have undone an earlier one, as with two objects for one setting. */
+static pbdp_status verify(struct access *access, struct restore_step *step, struct error *error)
+{
+    struct record present;
+    pbdp_status status = access_read_record(access, step->saved->object, &present, error);
+    if (status == PBDP_OK && !object_same(step->saved->object, &present, &step->wanted)) {
+        error_set(error, NOWHERE, "a later write has changed it to %s",
+                  hex_spaced(present.bytes, present.length).text);
+        step->state = RESTORE_UNCERTAIN;
+        return PBDP_DEVICE_FAILED;
+    }
+    return status;
+}
+
+pbdp_status restore_write(struct access *access, struct restore_plan *plan, struct error *error)
+{
+    for (size_t i = 0; plan->due > 0 && i < 2 * plan->count; i++) {
+        struct restore_step *step = &plan->steps[i % plan->count];
+        pbdp_status status =
+            i < plan->count ? write_if_different(access, step, error) : verify(access, step, error);
+        if (status != PBDP_OK) {
+            error_prepend(error, NOWHERE, "%s", step->saved->name);
+            return status;
+        }
+    }
+    return PBDP_OK;
+}

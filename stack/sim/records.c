@@ -1,0 +1,274 @@
+#include "stack/sim/records.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "dpv1/im0.h"
+#include "gsd/text/name.h"
+
+#define STORAGE_TIME (60 * FDL_MS)
+
+enum {
+    FREE_SLOT = 1,
+    FREE_RECORDS = 4,
+    FREE_LENGTH = 4,
+    TEXT_LENGTH = 20
+};
+
+static const struct profile *profile_of(const struct sim_records *records)
+{
+    const struct profile *profile = records->instrument->station->profile;
+    return profile != NULL && profile->object_count > 0 ? profile : NULL;
+}
+
+static struct record *stored_set(const struct sim_records *records, size_t set)
+{
+    return records->working + (set + 1) * records->count;
+}
+
+/* Texts are stored at a fixed length, padded with NUL. */
+static void store(const struct object *object, const struct record *record, struct record *place)
+{
+    *place = (struct record){.length = object->is_text ? TEXT_LENGTH : record->length};
+    memcpy(place->bytes, record->bytes,
+           record->length < place->length ? record->length : place->length);
+}
+
+/* The device is set up as the bench file says that it is. */
+static const char *factory_value(const struct instrument *instrument, const struct object *object,
+                                 struct number_text *number)
+{
+    const struct profile *profile = instrument->station->profile;
+    for (size_t i = 0; i < profile->channel_count; i++) {
+        const struct profile_channel *channel = &profile->channels[i];
+        if (object == channel->decimals || object == channel->twin) {
+            *number = number_text(instrument->scales[i].decimals, 0);
+            return number->text;
+        }
+        if (object == channel->unit && instrument->scales[i].unit != NULL) {
+            return instrument->scales[i].unit;
+        }
+    }
+    return object->simulated != NULL ? object->simulated : "";
+}
+
+static void set_factory_value(const struct instrument *instrument, const struct object *object,
+                              struct record *place)
+{
+    struct number_text number;
+    struct record record;
+    struct error error;
+    if (!object_encode(object, instrument->scales, factory_value(instrument, object, &number),
+                       &record, &error)) {
+        record = (struct record){.length = field_width(object->conversion.field.type)};
+        field_put(object->conversion.field, record.bytes,
+                  object->choice_count > 0 ? (uint32_t)object->choices[0].value : 0);
+    }
+    store(object, &record, place);
+}
+
+bool sim_records_init(struct sim_records *records, struct instrument *instrument)
+{
+    *records = (struct sim_records){.instrument = instrument};
+    const struct profile *profile = profile_of(records);
+    records->count = profile != NULL ? profile->object_count : FREE_RECORDS;
+    records->working = calloc((INSTRUMENT_SETS + 1) * records->count, sizeof *records->working);
+    for (size_t i = 0; records->working != NULL && i < (INSTRUMENT_SETS + 1) * records->count;
+         i++) {
+        records->working[i].length = FREE_LENGTH;
+        if (profile != NULL) {
+            set_factory_value(instrument, &profile->objects[i % records->count],
+                              &records->working[i]);
+        }
+    }
+    return records->working != NULL;
+}
+
+void sim_records_free(struct sim_records *records)
+{
+    free(records->working);
+}
+
+static double effect_of(const struct instrument *instrument, const struct object *object,
+                        const struct record *record)
+{
+    const struct choice *choice = object_choice(object, record);
+    if (choice != NULL) {
+        return isnan(choice->effect) ? (double)choice->value : choice->effect;
+    }
+    return conversion_reading(&object->conversion, instrument->scales,
+                              field_get(object->conversion.field, record->bytes))
+        .value;
+}
+
+static void apply_settings(struct sim_records *records)
+{
+    const struct profile *profile = profile_of(records);
+    struct instrument *instrument = records->instrument;
+    for (size_t i = 0; i < records->count; i++) {
+        profile_learn_scale(profile, &profile->objects[i], &records->working[i],
+                            instrument->scales);
+    }
+    for (size_t i = 0; i < profile->channel_count; i++) {
+        const struct object *unit = profile->channels[i].unit;
+        const struct choice *choice =
+            unit != NULL ? object_choice(unit, &records->working[unit - profile->objects]) : NULL;
+        instrument->channels[i].unit_factor =
+            choice != NULL && isnormal(choice->effect) ? choice->effect : 1;
+    }
+    for (size_t i = 0; i < records->count; i++) {
+        const struct object *object = &profile->objects[i];
+        if (object->access == OBJECT_SETTING && object->role.kind != ROLE_ZERO_POINT) {
+            instrument_set(instrument, object->role,
+                           effect_of(instrument, object, &records->working[i]));
+        }
+    }
+}
+
+static void load_set(struct sim_records *records, size_t set)
+{
+    records->loaded_set = records->instrument->set = set;
+    memcpy(records->working, stored_set(records, set), records->count * sizeof *records->working);
+    if (profile_of(records) != NULL) {
+        apply_settings(records);
+    }
+}
+
+void sim_records_power_up(struct sim_records *records)
+{
+    records->restart_at = FDL_NEVER;
+    records->im0_called = false;
+    load_set(records, 0);
+}
+
+void sim_records_follow_set(struct sim_records *records, fdl_time now)
+{
+    if (records->instrument->set != records->loaded_set) {
+        load_set(records, records->instrument->set);
+        records->busy_until = now + STORAGE_TIME;
+    }
+}
+
+static uint8_t find_record(const struct sim_records *records, uint8_t slot, uint8_t index,
+                           size_t *number, fdl_time now)
+{
+    const struct profile *profile = profile_of(records);
+    if (now < records->busy_until) {
+        return DPV1_BUSY;
+    }
+    bool has_slot = profile == NULL && slot <= FREE_SLOT;
+    for (*number = 0; *number < records->count; ++*number) {
+        uint8_t own_slot = profile != NULL ? profile->objects[*number].slot : FREE_SLOT;
+        has_slot |= own_slot == slot;
+        if (own_slot == slot &&
+            (profile != NULL ? profile->objects[*number].index : *number) == index) {
+            return 0;
+        }
+    }
+    return has_slot ? DPV1_INVALID_INDEX : DPV1_INVALID_SLOT;
+}
+
+static bool is_im(const struct sim_records *records, uint8_t slot, uint8_t index)
+{
+    return profile_of(records) == NULL && slot == DPV1_IM_SLOT && index == DPV1_IM_INDEX;
+}
+
+static void make_im0(const struct station *station, struct record *record)
+{
+    *record = (struct record){.length = DPV1_IM0_LENGTH};
+    memcpy(record->bytes, dpv1_im0_call, sizeof dpv1_im0_call);
+    snprintf((char *)record->bytes + 16, 37, "%-20s%-3s%-13u", "pbdp simulator", "SIM",
+             station->dp.address);
+    memcpy(record->bytes + 52, (const uint8_t[]){0, 1, 'V', 1, 0, 0}, 6);
+    bytes_put(record->bytes + 64, 2, 0x0101);
+}
+
+uint8_t sim_records_read(struct sim_records *records, uint8_t slot, uint8_t index,
+                         struct record *record, fdl_time now)
+{
+    if (is_im(records, slot, index)) {
+        make_im0(records->instrument->station, record);
+        return records->im0_called ? 0 : DPV1_STATE_CONFLICT;
+    }
+    size_t number = 0;
+    uint8_t refusal = find_record(records, slot, index, &number, now);
+    if (refusal != 0) {
+        return refusal;
+    }
+    *record = records->working[number];
+    const struct object *object =
+        profile_of(records) != NULL ? &profile_of(records)->objects[number] : NULL;
+    if (object != NULL && !object->is_text &&
+        (object->access == OBJECT_MEASURED || object->role.kind == ROLE_ZERO_POINT ||
+         object->role.kind == ROLE_SHUNT)) {
+        field_put(object->conversion.field, record->bytes,
+                  instrument_measure(records->instrument, object, now));
+    }
+    return 0;
+}
+
+static uint8_t judge_write(const struct instrument *instrument, const struct object *object,
+                           const struct record *record)
+{
+    struct object_value value;
+    struct error error;
+    if (object->access == OBJECT_CONSTANT || object->access == OBJECT_MEASURED) {
+        return DPV1_ACCESS_DENIED;
+    }
+    if (!object_decode(object, instrument->scales, record, &value, &error) ||
+        (object->is_text && record->length > TEXT_LENGTH)) {
+        return DPV1_WRITE_LENGTH;
+    }
+    bool good = value.problem == NULL &&
+                !(value.number < object->minimum || value.number > object->maximum);
+    return good ? 0 : DPV1_INVALID_RANGE;
+}
+
+static void carry_out(struct sim_records *records, const struct object *object, double value,
+                      fdl_time now)
+{
+    size_t set = value >= 1 && value <= INSTRUMENT_SETS ? (size_t)value - 1 : 0;
+    if (object->purpose == PURPOSE_LOAD) {
+        load_set(records, set);
+    } else if (object->purpose == PURPOSE_SAVE) {
+        memcpy(stored_set(records, set), records->working,
+               records->count * sizeof *records->working);
+    } else if (object->purpose == PURPOSE_RESTART) {
+        records->restart_at = now + STORAGE_TIME;
+    } else {
+        instrument_set(records->instrument, object->role, value);
+        return;
+    }
+    records->busy_until = now + STORAGE_TIME;
+}
+
+uint8_t sim_records_write(struct sim_records *records, uint8_t slot, uint8_t index,
+                          const struct record *record, fdl_time now)
+{
+    if (is_im(records, slot, index)) {
+        records->im0_called =
+            bytes_equal(record->bytes, record->length, dpv1_im0_call, sizeof dpv1_im0_call);
+        return records->im0_called ? 0 : DPV1_INVALID_RANGE;
+    }
+    size_t number = 0;
+    uint8_t refusal = find_record(records, slot, index, &number, now);
+    const struct profile *profile = profile_of(records);
+    const struct object *object =
+        refusal == 0 && profile != NULL ? &profile->objects[number] : NULL;
+    if (refusal != 0 ||
+        (object != NULL && (refusal = judge_write(records->instrument, object, record)) != 0)) {
+        return refusal;
+    }
+    records->writes++;
+    if (object == NULL) {
+        records->working[number] = *record;
+    } else if (object->access == OBJECT_ACTION || object->role.kind == ROLE_ZERO_POINT) {
+        carry_out(records, object, effect_of(records->instrument, object, record), now);
+    } else {
+        store(object, record, &records->working[number]);
+        apply_settings(records);
+    }
+    return 0;
+}

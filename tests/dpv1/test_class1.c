@@ -1,0 +1,275 @@
+#include "dpv1/im0.h"
+#include "stack/engine/job_words.h"
+#include "tests/support/script.h"
+
+#define BUS "[bus]\naddress = 2\nlatency = 1ms\n"
+#define IO "[station io]\naddress = 8\nident = 1\ncfg = 30\nuser_prm = 00 00 00\ndpv1 = yes\n"
+#define READY "00 0C 00 02 00 01 "
+
+/* Plays the cyclic part of the slave, up to the next request of another kind. */
+static const struct sent *next_acyclic(struct rig *rig)
+{
+    const struct sent *sent = script_request(rig);
+    for (int i = 0; i < 200 && sent->frame.dsap == FDL_NO_SAP; i++) {
+        script_answer(rig, FDL_DL, "00");
+        sent = script_request(rig);
+    }
+    return sent;
+}
+
+static struct rig *exchanging(void)
+{
+    struct rig *rig = script_start(BUS IO, DP_OPERATE);
+    script_bring_up(rig, "00");
+    return rig;
+}
+
+static struct rig *with_job(struct dpv1_job *job)
+{
+    struct rig *rig = exchanging();
+    engine_submit(rig->engine, 0, false, job);
+    script_answer(rig, FDL_DL, "00");
+    return rig;
+}
+
+static void the_literal_read_frames(void **state)
+{
+    (void)state;
+    static const char *const endings[] = {"68 0B 0B 68 82 88 08 33 33 5E 01 02 02 12 34 21 16",
+                                          "68 09 09 68 82 88 08 33 33 DE 80 B0 00 86 16"};
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        struct dpv1_job job = {.function = DPV1_READ, .slot = 1, .index = 2, .length = 4};
+        struct rig *rig = with_job(&job);
+        assert_bytes(rig_find(rig, 8, DP_SAP_SET_PRM, 0)->frame.data + 7, 3, "80 00 00");
+        /* The count bit is shared with the cyclic telegrams, so it is set as the example has it. */
+        rig->engine->master.link.remotes[8].fcb = true;
+        script_expect(rig, "68 09 09 68 88 82 5C 33 33 5E 01 02 04 31 16");
+        script_reply(rig, "E5");
+        script_request(rig);
+        script_answer(rig, FDL_DL, "00");
+        rig->engine->master.link.remotes[8].fcb = false;
+        script_expect(rig, "68 05 05 68 88 82 7C 33 33 EC 16");
+        script_reply(rig, endings[i]);
+        struct error message;
+        describe_job_failure(&job, false, &message);
+        assert_string_equal(message.text,
+                            i == 0 ? "done" : "refused: invalid index (error 80 B0 00)");
+        assert_bytes(job.data, i == 0 ? job.length : 0, i == 0 ? "12 34" : "");
+        rig_free(rig);
+    }
+}
+
+static void a_reply_must_fit_its_request(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *reply;
+        enum dpv1_outcome outcome;
+    } cases[] = {{"5E 01 03 01 AA", DPV1_PENDING},   {"5F 01 02 01", DPV1_PENDING},
+                 {"5E 01 02 03 AA", DPV1_BAD_REPLY}, {"5E 01 02 03 AA BB CC", DPV1_BAD_REPLY},
+                 {"5E 01", DPV1_BAD_REPLY},          {"5E 01 02 00", DPV1_DONE}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct dpv1_job job = {.function = DPV1_READ, .slot = 1, .index = 2, .length = 2};
+        struct rig *rig = with_job(&job);
+        next_acyclic(rig);
+        script_answer(rig, FDL_DL, cases[i].reply);
+        assert_int_equal(job.outcome, cases[i].outcome);
+        rig_free(rig);
+    }
+}
+
+static void busy_is_tried_again_for_a_bounded_time(void **state)
+{
+    (void)state;
+    struct dpv1_job job = write_job(3, 4, "AB");
+    struct rig *rig = with_job(&job);
+    fdl_time start = rig->now;
+    while (job.outcome == DPV1_PENDING) {
+        const struct fdl_frame *request = &next_acyclic(rig)->frame;
+        assert_bytes(request->data, request->length, "5F 03 04 01 AB");
+        script_answer(rig, FDL_DL, "DF 80 C2 00");
+    }
+    assert_near((double)(rig->now - start), 3e9, 1e8);
+    assert_true(job.outcome == DPV1_REFUSED && !job.in_doubt);
+    rig_free(rig);
+}
+
+static size_t count_requests_with_data(const struct rig *rig)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < rig->log_count; i++) {
+        count += rig->log[i].frame.dsap == DPV1_SAP_CLASS1 && rig->log[i].frame.length > 0;
+    }
+    return count;
+}
+
+static void a_time_out_fails_a_write_once_and_sets_the_slave_up_again(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(BUS "cycle = 10ms\n" IO, NULL);
+    rig->wire->slaves[0].acyclic.reply_delay = 100 * FDL_SECOND;
+    struct dpv1_job job = write_job(1, 0, "01");
+    assert_int_equal(rig_transfer(rig, 0, false, &job), DPV1_TIMED_OUT);
+    assert_true(job.in_doubt);
+    rig->wire->slaves[0].acyclic.reply_delay = 0;
+    rig_cycles(rig, 10);
+    assert_int_equal(rig_count(rig, 8, DP_SAP_SET_PRM), 2);
+    assert_int_equal(count_requests_with_data(rig), 1);
+    job = read_job(1, 0);
+    assert_int_equal(rig_transfer(rig, 0, false, &job), DPV1_DONE);
+    assert_bytes(job.data, job.length, "01");
+    rig_free(rig);
+}
+
+static void a_restart_at_any_moment_fails_a_write_cleanly(void **state)
+{
+    (void)state;
+    for (int class2 = 0; class2 <= 1; class2++) {
+        for (fdl_time delay = 0; delay < 30 * FDL_MS; delay += 300 * FDL_US) {
+            struct rig *rig = rig_operating(BUS IO, NULL);
+            struct sim_slave *slave = rig->wire->slaves;
+            struct dpv1_job job = write_job(1, 0, "01");
+            engine_submit(rig->engine, 0, class2, &job);
+            rig_run(rig, delay);
+            sim_slave_power_cycle(slave, rig->now);
+            rig_run(rig, 5 * FDL_SECOND);
+            uint64_t writes = slave->acyclic.records.writes;
+            assert_int_not_equal(job.outcome, DPV1_PENDING);
+            assert_true(job.outcome == DPV1_DONE ? writes == 1 : writes <= job.in_doubt);
+            job = read_job(1, 0);
+            assert_int_equal(rig_transfer(rig, 0, class2, &job), DPV1_DONE);
+            rig_free(rig);
+        }
+    }
+}
+
+static void a_dump_costs_no_station_a_single_exchange(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(BUS "baud = 1.5M\ncycle = 2ms\nwatchdog = 20ms\n" IO
+                                        "[station shaft]\naddress = 6\ndevice = t12\n"
+                                        "[station force]\naddress = 5\ndevice = mp55\n",
+                                    NULL);
+    const struct profile *profile = rig->bench->stations[1].profile;
+    rig->wire->slaves[1].acyclic.reply_delay = 50 * FDL_MS;
+    uint64_t before[3];
+    for (size_t i = 0; i < 3; i++) {
+        before[i] = rig->wire->slaves[i].exchanges;
+    }
+    fdl_time start = rig->engine->master.cycle_start;
+    for (size_t i = 0; i < profile->object_count; i++) {
+        struct dpv1_job job = read_job(profile->objects[i].slot, profile->objects[i].index);
+        rig_forget(rig);
+        assert_int_equal(rig_transfer(rig, 1, false, &job), DPV1_DONE);
+        assert_true(rig_count(rig, 6, DPV1_SAP_CLASS1) <= rig_count(rig, 6, FDL_NO_SAP) + 1);
+    }
+    rig_cycles(rig, 1);
+    uint64_t cycles = (uint64_t)(rig->engine->master.cycle_start - start) / (2 * FDL_MS);
+    assert_true(cycles > 95 * 25);
+    for (size_t i = 0; i < 3; i++) {
+        assert_int_equal(rig->wire->slaves[i].exchanges - before[i], cycles);
+    }
+    rig_free(rig);
+}
+
+static void give_diagnosis(struct rig *rig, const char *diagnosis)
+{
+    script_answer(rig, FDL_DH, "00");
+    assert_int_equal(script_request(rig)->frame.dsap, DP_SAP_SLAVE_DIAG);
+    script_answer(rig, FDL_DL, diagnosis);
+}
+
+static void expect_ack(struct rig *rig, const char *ack, const char *diagnosis_after)
+{
+    const struct fdl_frame *request = &next_acyclic(rig)->frame;
+    assert_bytes(request->data, request->length, ack);
+    script_answer(rig, FDL_DL, ack);
+    assert_int_equal(next_acyclic(rig)->frame.dsap, DP_SAP_SLAVE_DIAG);
+    script_answer(rig, FDL_DL, diagnosis_after);
+}
+
+static void an_alarm_is_reported_and_acknowledged_once(void **state)
+{
+    (void)state;
+    struct rig *rig = exchanging();
+    rig_events(rig);
+    give_diagnosis(rig, READY "05 02 03 29 77");
+    expect_ack(rig, "5C 03 02 29", READY "05 02 03 29 77");
+    script_request(rig);
+    give_diagnosis(rig, READY "05 02 03 29 77");
+    assert_int_equal(next_acyclic(rig)->frame.dsap, FDL_NO_SAP);
+    const char *events = rig_events(rig);
+    assert_contains(events, "process alarm");
+    assert_lacks(strstr(events, "process alarm") + 1, "process alarm");
+    rig_free(rig);
+}
+
+static void the_same_alarm_can_come_again_and_a_status_is_not_acknowledged(void **state)
+{
+    (void)state;
+    struct rig *rig = exchanging();
+    for (int i = 0; i < 3; i++) {
+        give_diagnosis(rig, READY "04 01 02 01");
+        expect_ack(rig, "5C 02 01 01", i == 0 ? READY : READY "04 01 02 01");
+        script_request(rig);
+    }
+    give_diagnosis(rig, READY "05 81 02 01 55");
+    assert_int_equal(next_acyclic(rig)->frame.dsap, FDL_NO_SAP);
+    assert_contains(rig_events(rig), "status message");
+    rig_free(rig);
+}
+
+static void open_alarms_are_forgotten_when_the_slave_restarts(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(BUS IO "alarms = process, diagnostic\n", NULL);
+    struct sim_slave *slave = rig->wire->slaves;
+    assert_bytes(slave->prm + 7, 3, "80 60 00");
+    assert_true(sim_slave_raise_alarm(slave, DP_ALARM_PROCESS, 1));
+    rig_cycles(rig, 10);
+    assert_true(sim_slave_raise_alarm(slave, DP_ALARM_PULL, 2));
+    rig_cycles(rig, 1);
+    sim_slave_power_cycle(slave, rig->now);
+    rig_cycles(rig, 20);
+    assert_int_equal(slave->acyclic.alarms_acknowledged, 1);
+    rig_free(rig);
+}
+
+static void the_name_plate(void **state)
+{
+    (void)state;
+    struct dpv1_job call;
+    struct dpv1_job read;
+    dpv1_im0_jobs(&call, &read);
+    assert_bytes(call.data, call.length, "08 00 FD E8");
+    assert_true(call.slot == 0 && call.index == 255 && read.length == 68);
+    struct bytes record =
+        hex("0800FDE8 00000000000000000000 002A 41422D311B202020202020202020202020202020 "
+            "53303037000000000000000000000000 0003 56010203 0009 F600 0004 0101 001E");
+    struct dpv1_im0 im0;
+    assert_true(dpv1_im0_decode(record.data, record.length, &im0));
+    assert_string_equal(im0.order_number, "AB-1?");
+    assert_string_equal(im0.serial_number, "S007");
+    assert_true(im0.manufacturer == 42 && im0.hardware_revision == 3 && im0.software_prefix == 'V');
+    assert_true(im0.software_revision[2] == 3 && im0.revision_counter == 9 &&
+                im0.profile == 0xF600);
+    assert_true(im0.profile_type == 4 && im0.version == 0x0101 && im0.supported_records == 0x1E);
+    assert_false(dpv1_im0_decode(record.data, 67, &im0));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_literal_read_frames),
+        cmocka_unit_test(a_reply_must_fit_its_request),
+        cmocka_unit_test(busy_is_tried_again_for_a_bounded_time),
+        cmocka_unit_test(a_time_out_fails_a_write_once_and_sets_the_slave_up_again),
+        cmocka_unit_test(a_restart_at_any_moment_fails_a_write_cleanly),
+        cmocka_unit_test(a_dump_costs_no_station_a_single_exchange),
+        cmocka_unit_test(an_alarm_is_reported_and_acknowledged_once),
+        cmocka_unit_test(the_same_alarm_can_come_again_and_a_status_is_not_acknowledged),
+        cmocka_unit_test(open_alarms_are_forgotten_when_the_slave_restarts),
+        cmocka_unit_test(the_name_plate),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

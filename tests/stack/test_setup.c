@@ -1,0 +1,137 @@
+#include "tests/support/rig.h"
+
+#define T12                                                                                        \
+    "[bus]\nbaud = 1.5M\ncycle = 5ms\n[station shaft]\naddress = 6\ndevice = t12\nenable = "       \
+    "parameter_set\n"
+
+static void write_object(struct rig *rig, uint8_t slot, uint8_t index, const char *data)
+{
+    struct dpv1_job job = write_job(slot, index, data);
+    assert_int_equal(rig_transfer(rig, 0, false, &job), DPV1_DONE);
+}
+
+/* Every cycle's torque is either withheld or right in its unit; at the end it is in this one. */
+static void assert_settles_at(struct rig *rig, const char *unit, int decimals)
+{
+    for (int i = 0; i < 150; i++) {
+        rig_cycles(rig, 1);
+        struct reading torque = rig_read(rig, "shaft.torque_lp1");
+        if (torque.problem == NULL) {
+            assert_near(torque.value * (strcmp(torque.unit, "kNm") == 0 ? 1000 : 1), 120, 31);
+        }
+    }
+    rig_value(rig, "shaft.torque_lp1");
+    assert_string_equal(rig_read(rig, "shaft.torque_lp1").unit, unit);
+    assert_int_equal(rig_read(rig, "shaft.torque_lp1").decimals, decimals);
+}
+
+static void the_first_sample_has_the_devices_scale(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(T12, T12 "decimals = 4\nunit = kNm\n");
+    assert_near(rig_value(rig, "shaft.torque_lp1"), 0.12, 0.03);
+    assert_string_equal(rig_read(rig, "shaft.speed_lp1").unit, "rpm");
+    assert_settles_at(rig, "kNm", 4);
+    assert_int_equal(rig->wire->slaves[0].acyclic.records.writes, 0);
+    rig_free(rig);
+}
+
+static void the_scale_follows_writes_parameter_sets_and_restarts(void **state)
+{
+    (void)state;
+    for (int stated = 0; stated <= 1; stated++) {
+        struct rig *rig = rig_operating(stated ? T12 "decimals = 2\nunit = Nm\n" : T12, NULL);
+        write_object(rig, 1, 0x22, "0005");
+        assert_settles_at(rig, "Nm", 5);
+        write_object(rig, 1, 0x21, "0659");
+        assert_settles_at(rig, "kNm", 5);
+        write_object(rig, 0, 0x31, "0003");
+        sim_slave_power_cycle(rig->wire->slaves, rig->now);
+        assert_settles_at(rig, "Nm", 2);
+        rig_set(rig, "shaft.parameter_set", "3");
+        assert_settles_at(rig, "kNm", 5);
+        rig_free(rig);
+    }
+}
+
+static void the_bench_file_wins_but_a_conflict_is_told(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(T12 "decimals = 3\n", T12 "decimals = 2\n");
+    assert_near(rig_value(rig, "shaft.torque_lp1"), 12, 3);
+    assert_contains(rig_events(rig), "the device has 2 decimal places and Nm for torque");
+    rig_free(rig);
+}
+
+static void without_its_scale_a_value_is_withheld_and_the_station_left_in_peace(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_new(T12, NULL);
+    rig->wire->slaves[0].acyclic.reply_delay = 1000 * FDL_SECOND;
+    rig_start(rig, (struct engine_plan){.mode = DP_OPERATE});
+    rig_run(rig, 60 * FDL_SECOND);
+    assert_string_equal(rig_read(rig, "shaft.torque_lp1").problem, "scale unknown");
+    assert_contains(rig_events(rig), "torque_decimals could not be read");
+    assert_in_range(rig->engine->slaves[0].restarts, 1, 3);
+    rig_free(rig);
+}
+
+static void listed_values_are_written_when_they_differ_in_dependency_order(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(
+        T12 "object.torque_limit1_enable = on\nobject.torque_limit1_level = 0.05 kNm\n"
+            "object.torque_sign = positive\nobject.torque_decimals = 4\n"
+            "object.torque_unit = kNm\n",
+        NULL);
+    assert_contains(rig_events(rig), "torque_unit set to kNm\nshaft (6): torque_decimals set to 4\n"
+                                     "shaft (6): torque_limit1_level set to 0.05 kNm\n"
+                                     "shaft (6): torque_limit1_enable set to on\nOperate");
+    assert_int_equal(rig->wire->slaves[0].acyclic.records.writes, 4);
+    assert_int_equal(rig_value(rig, "shaft.torque_status.limit1"), 1);
+    struct dpv1_job job = read_job(10, 4);
+    assert_int_equal(rig_transfer(rig, 0, false, &job), DPV1_DONE);
+    assert_bytes(job.data, job.length, "000001F4");
+    sim_slave_power_cycle(rig->wire->slaves, rig->now);
+    assert_settles_at(rig, "kNm", 4);
+    rig_free(rig);
+}
+
+static void listed_values_hold_in_the_initial_parameter_set(void **state)
+{
+    (void)state;
+    struct rig *rig =
+        rig_operating(T12 "initial.parameter_set = 2\nobject.torque_sign = negative\n", NULL);
+    assert_near(rig_value(rig, "shaft.torque_lp1"), -120, 30);
+    rig_free(rig);
+}
+
+static void a_listed_value_is_checked_early_and_its_refusal_is_told(void **state)
+{
+    (void)state;
+    assert_contains(must_refuse_bench(T12 "object.torque_filtr1 = off\n"),
+                    ":8: t12 has no object \"torque_filtr1\"; did you mean \"torque_filter1\"?");
+    assert_contains(must_refuse_bench(T12 "object.restart = 1\n"), "is an action");
+    assert_contains(must_refuse_bench(T12 "object.torque_decimals = 9\n"), "must be 0 to 5");
+    assert_contains(must_refuse_bench(T12 "dpv1 = no\nobject.language = German\n"), "needs DPV1");
+    struct rig *rig =
+        rig_operating(T12 "object.torque_label = more than twenty characters\n", NULL);
+    assert_contains(rig_events(rig), "wrong write length (error 80 B1 00)");
+    assert_int_equal(rig->engine->stations[0].setup.failed_writes, 1);
+    assert_settles_at(rig, "Nm", 2);
+    rig_free(rig);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_first_sample_has_the_devices_scale),
+        cmocka_unit_test(the_scale_follows_writes_parameter_sets_and_restarts),
+        cmocka_unit_test(the_bench_file_wins_but_a_conflict_is_told),
+        cmocka_unit_test(without_its_scale_a_value_is_withheld_and_the_station_left_in_peace),
+        cmocka_unit_test(listed_values_are_written_when_they_differ_in_dependency_order),
+        cmocka_unit_test(listed_values_hold_in_the_initial_parameter_set),
+        cmocka_unit_test(a_listed_value_is_checked_early_and_its_refusal_is_told),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,151 @@
+#include <string.h>
+
+#include "devices/profile_file.h"
+#include "tools/dump/dump_file.h"
+#include "tools/dump/take.h"
+#include "tools/print.h"
+
+struct comparison {
+    bool all;
+    json_t *list; /* NULL for a table */
+    size_t differences;
+};
+
+static void report(struct comparison *comparison, const struct dump_entry *left,
+                   const struct dump_entry *right)
+{
+    const char *name = left != NULL ? left->name : right->name;
+    comparison->differences++;
+    if (comparison->list != NULL) {
+        json_array_append_new(comparison->list,
+                              json_pack("{s:s, s:o?, s:o?}", "name", name, "a",
+                                        left != NULL ? dump_entry_json(left) : NULL, "b",
+                                        right != NULL ? dump_entry_json(right) : NULL));
+    } else {
+        print_line(stdout, "%s: %s -> %s", name,
+                   left != NULL ? entry_text(left).text : "(not there)",
+                   right != NULL ? entry_text(right).text : "(not there)");
+    }
+}
+
+static bool counts(const struct comparison *comparison, const struct dump_entry *entry)
+{
+    return comparison->all || entry->access == OBJECT_SETTING;
+}
+
+/* Without its scale a value is only a text that says so, and just the bytes can tell. */
+static bool same(const struct dump_entry *left, const struct dump_entry *right)
+{
+    return left->error == NULL && right->error == NULL && dump_same_value(left, right) &&
+           (strcmp(left->value, SCALE_UNKNOWN_TEXT) != 0 ||
+            bytes_equal(left->raw.bytes, left->raw.length, right->raw.bytes, right->raw.length));
+}
+
+static void note_other_device(const char *what, const char *left, const char *right)
+{
+    if (left != NULL && right != NULL && strcmp(left, right) != 0) {
+        print_line(stderr, "note: the %s differs: %s -> %s", what, left, right);
+    }
+}
+
+static enum exit_status compare(const struct dump *left, const struct dump *right, bool all,
+                                bool json)
+{
+    struct comparison comparison = {all, json ? json_array() : NULL, 0};
+    note_other_device("profile", left->profile_name, right->profile_name);
+    note_other_device("serial number", left->serial, right->serial);
+    note_other_device("firmware", left->firmware, right->firmware);
+    for (size_t i = 0; i < left->count; i++) {
+        const struct dump_entry *entry = &left->entries[i];
+        const struct dump_entry *other = dump_find(right, entry->name);
+        if (counts(&comparison, entry) && (other == NULL || !same(entry, other))) {
+            report(&comparison, entry, other);
+        }
+    }
+    for (size_t i = 0; i < right->count; i++) {
+        if (counts(&comparison, &right->entries[i]) &&
+            dump_find(left, right->entries[i].name) == NULL) {
+            report(&comparison, NULL, &right->entries[i]);
+        }
+    }
+    if (json) {
+        print_json(json_pack("{s:o}", "differences", comparison.list));
+    } else if (comparison.differences == 0) {
+        print_line(stderr, "no difference%s", all ? "" : " in the settings");
+    }
+    return comparison.differences == 0 ? EXIT_DONE : EXIT_FAILED;
+}
+
+/* It lets "100Hz" in an edited file equal "100 Hz". */
+static void attach_built_in_profile(struct dump *dump)
+{
+    struct error error = {""};
+    error_append(&error, "%s.ini", dump->profile_name != NULL ? dump->profile_name : "");
+    const struct source *source = source_built_in(device_files, error.text);
+    dump_attach_profile(dump, source != NULL ? profile_parse(*source, &dump->arena, &error) : NULL);
+}
+
+static enum exit_status read_live(struct target *target, const struct arguments *arguments,
+                                  struct dump *saved, struct dump *live)
+{
+    struct error error;
+    struct dump_ranges ranges = {0};
+    bool walking = saved->profile_name == NULL && saved->count > 0 &&
+                   strncmp(saved->entries->name, "slot", 4) == 0;
+    for (size_t i = 0; i < saved->count; i++) {
+        ranges.slots[saved->entries[i].slot] = ranges.indexes[saved->entries[i].index] = true;
+    }
+    if (!target_choose(target, arguments, arguments->operands[1], arguments->operands[2], &error) ||
+        (!walking && !match_profile(target, saved, arguments->operands[0], &error))) {
+        return print_failure(&error, EXIT_WRONG_CALL);
+    }
+    enum exit_status status = target_connect(target);
+    return status == EXIT_DONE ? take_dump(target, walking ? &ranges : NULL, live) : status;
+}
+
+static enum exit_status diff(const struct arguments *arguments)
+{
+    static const char *const formats[] = {"table", "json", NULL};
+    struct error error = {"give either a second dump, a bench file and a station, or --address"};
+    struct target target = {0};
+    struct dump left = {0};
+    struct dump right = {0};
+    int json = 0;
+    bool two_files = arguments->operand_count == 2;
+    enum exit_status status = EXIT_DONE;
+    if ((target_is_at(arguments) && arguments->operand_count > 1) ||
+        !option_choice(arguments, "format", formats, &json, &error) ||
+        !dump_file_read(arguments->operands[0], &left, &error) ||
+        (two_files && !dump_file_read(arguments->operands[1], &right, &error))) {
+        status = print_failure(&error, EXIT_WRONG_CALL);
+    } else if (two_files) {
+        attach_built_in_profile(&left);
+        attach_built_in_profile(&right);
+    } else {
+        status = read_live(&target, arguments, &left, &right);
+    }
+    if (status == EXIT_DONE) {
+        status = compare(&left, &right, option_text(arguments, "all") != NULL, json);
+    }
+    dump_free(&left);
+    dump_free(&right);
+    return target_close(&target, status);
+}
+
+const struct command diff_command = {
+    .name = "diff",
+    .usage = "A.json B.json\nA.json AT\nA.json BENCH STATION",
+    .summary = "compare two dumps, or a dump and the device",
+    .details =
+        "Exits with 1 if there is a difference, or an object could not be read.\n" AT_DETAILS,
+    .options =
+        (const struct option_spec[]){
+            AT_OPTIONS,
+            DEVICE_OPTION,
+            {"all", NULL, "compare every object, not only the settings", false},
+            {"format", "FORMAT", "table (the default) or json", false},
+            {0}},
+    .min_operands = 1,
+    .max_operands = 3,
+    .run = diff,
+};

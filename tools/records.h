@@ -1,0 +1,32 @@
+/* What `read` and `write` share. */
+#ifndef TOOLS_RECORDS_H
+#define TOOLS_RECORDS_H
+
+#include "tools/target.h"
+
+/* clang-format off */
+#define RECORD_OPTIONS                                                                             \
+    {"slot", "S", "the record's slot", false},                                                     \
+    {"index", "I", "the record's index", false}
+/* clang-format on */
+
+/* The operands that name objects: all with --address, else those after the bench file. */
+struct names {
+    const char *const *items;
+    size_t count;
+};
+
+bool records_choose_target(struct target *target, const struct arguments *arguments,
+                           struct names *names, struct error *error);
+
+/* Whether the call is by slot and index. */
+bool records_are_raw(const struct arguments *arguments);
+
+/* Takes --slot and --index, and refuses objects' names beside them. */
+bool records_read_place(const struct arguments *arguments, struct names names, struct dpv1_job *job,
+                        struct error *error);
+
+/* Connects, carries out the job, and prints any data that came. */
+enum exit_status records_transfer(struct target *target, const struct dpv1_job *job);
+
+#endif
