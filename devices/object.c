@@ -231,12 +231,16 @@ bool object_same(const struct object *object, const struct record *left, const s
             number_in(object, left) == number_in(object, right));
 }
 
-void object_pad(const struct object *object, const struct record *present, struct record *record)
+bool object_pad(const struct object *object, const struct record *present, bool always,
+                struct record *record)
 {
-    size_t used = object->is_text ? text_length(present) : present->length;
-    if (used < present->length && record->length < present->length) {
-        size_t length = text_length(record);
-        memset(record->bytes + length, present->bytes[used], present->length - length);
-        record->length = present->length;
+    size_t used = text_length(present);
+    bool padded = used < present->length;
+    if (!object->is_text || record->length >= present->length || !(padded || always)) {
+        return false;
     }
+    size_t length = text_length(record);
+    memset(record->bytes + length, padded ? present->bytes[used] : 0, present->length - length);
+    record->length = present->length;
+    return true;
 }

@@ -87,8 +87,12 @@ bool object_check_write(const struct object *object, const char *text, struct er
 bool object_same(const struct object *object, const struct record *left,
                  const struct record *right);
 
-/* Pads a text as the device pads its present one. */
-void object_pad(const struct object *object, const struct record *present, struct record *record);
+/*
+ * Pads a text as the device pads its present one; with `always`, also if that fills its record.
+ * Returns whether the record grew.
+ */
+bool object_pad(const struct object *object, const struct record *present, bool always,
+                struct record *record);
 
 /* NULL if the record is not one of the object's choices. */
 const struct choice *object_choice(const struct object *object, const struct record *record);

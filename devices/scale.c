@@ -145,3 +145,10 @@ bool conversion_parse(const struct conversion *conversion, const struct scale *s
     return *unit == '\0' ? FAIL(error, "\"%s\" has a unit, but none is known for this value", text)
                          : FAIL(error, "\"%s\" has another unit; give the value in %s", text, unit);
 }
+
+bool scales_conflict(struct scale left, struct scale right)
+{
+    return (left.decimals != DECIMALS_UNKNOWN && right.decimals != DECIMALS_UNKNOWN &&
+            left.decimals != right.decimals) ||
+           (left.unit != NULL && right.unit != NULL && !unit_equal(left.unit, right.unit));
+}

@@ -65,4 +65,7 @@ bool conversion_parse(const struct conversion *conversion, const struct scale *s
 /* "N·m" is "Nm", and so is "nm". */
 bool unit_equal(const char *left, const char *right);
 
+/* Whether both know the decimal places or the unit, and disagree. */
+bool scales_conflict(struct scale left, struct scale right);
+
 #endif

@@ -112,13 +112,12 @@ static void schedule_next_cycle(struct dp_master *master, fdl_time now)
 {
     fdl_time cycle = master->config.cycle;
     if (cycle == 0) {
-        master->cycle_due = now;
+
         master->next_start = now + (any_slave_reached(master, DP_SLAVE_EXCHANGE) ? 0 : IDLE_CYCLE);
     } else if (now >= master->next_start) {
         fdl_time skipped = (now - master->next_start) / cycle;
         master->skipped_cycles += (uint64_t)skipped;
-        master->cycle_due = master->next_start + skipped * cycle;
-        master->next_start = master->cycle_due + cycle;
+        master->next_start += (skipped + 1) * cycle;
     }
 }
 

@@ -54,7 +54,7 @@ struct dp_master {
     enum dp_mode wanted_mode;
     uint64_t round; /* counts cycles, and in Stop the rounds of acyclic telegrams */
     fdl_time cycle_start;
-    fdl_time cycle_due;
+
     uint64_t skipped_cycles;
 
     enum dp_phase phase;

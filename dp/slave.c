@@ -2,6 +2,8 @@
 
 /* A slave that refuses us would do so again at once, at the others' cost. */
 #define REST_AFTER_REFUSAL (500 * FDL_MS)
+/* A slave whose Chk_Cfg went astray would say "not ready" for ever. */
+#define NOT_READY_PATIENCE (30 * FDL_SECOND)
 
 enum {
     IDENT_OFFSET = 4,
@@ -75,7 +77,7 @@ static unsigned move_to(struct dp_slave *slave, enum dp_slave_state state, enum 
     slave->session += state != DP_SLAVE_EXCHANGE && state != DP_SLAVE_AWAIT_READY;
     slave->state = state;
     slave->fault = fault;
-    slave->inputs_valid = slave->diag_wanted = false;
+    slave->inputs_valid = slave->diag_wanted = slave->diag_called = false;
     slave->odd_replies = slave->not_ready_polls = 0;
     return news;
 }
@@ -151,6 +153,13 @@ static unsigned on_status(struct dp_slave *slave, uint32_t flags, fdl_time now)
         }
         return move_to(slave, DP_SLAVE_SEARCH, exchanging ? DP_FAULT_RESTARTED : slave->fault);
     }
+    if (!exchanging && (flags & (DP_DIAG_NOT_READY | DP_DIAG_STAT_DIAG)) == DP_DIAG_NOT_READY &&
+        now >= slave->ready_due) {
+        return move_to(slave, DP_SLAVE_SEARCH, slave->fault);
+    }
+    if (exchanging) {
+        slave->ready_due = now + NOT_READY_PATIENCE;
+    }
     if (flags & (DP_DIAG_NOT_READY | DP_DIAG_STAT_DIAG)) {
         return on_not_ready(slave);
     }
@@ -172,6 +181,7 @@ static bool is_negative(const struct fdl_frame *reply)
 static unsigned on_odd_reply(struct dp_slave *slave, enum dp_fault fault, fdl_time now)
 {
     slave->inputs_valid = false;
+    slave->odd_reply_count++;
     return ++slave->odd_replies < MAX_ODD_REPLIES ? 0 : refused(slave, fault, now);
 }
 
@@ -212,7 +222,9 @@ static unsigned on_actual_cfg(struct dp_slave *slave, const struct fdl_frame *re
 static unsigned on_exchange(struct dp_slave *slave, const struct fdl_frame *reply, fdl_time now)
 {
     unsigned code = fdl_code(reply);
-    slave->diag_wanted = code == FDL_DH || code == FDL_RDH || code == FDL_RS;
+    slave->diag_called = code == FDL_DH || code == FDL_RDH;
+    slave->diag_wanted = slave->diag_called || slave->diag_after_exchange || code == FDL_RS;
+    slave->diag_after_exchange = false;
     if (is_negative(reply)) {
         return on_negative(slave, reply, now);
     }
@@ -242,6 +254,7 @@ static unsigned on_setup_reply(struct dp_slave *slave, const struct fdl_frame *r
     if (is_negative(reply) && (slave->state == DP_SLAVE_SET_PRM || fdl_code(reply) != FDL_RS)) {
         return on_negative(slave, reply, now);
     }
+    slave->ready_due = is_negative(reply) ? now : now + NOT_READY_PATIENCE;
     return move_to(slave,
                    slave->state == DP_SLAVE_SET_PRM ? DP_SLAVE_CHK_CFG : DP_SLAVE_AWAIT_READY,
                    slave->fault);

@@ -66,6 +66,7 @@ struct dp_slave {
     uint32_t session; /* changes whenever the slave's parameters cease to hold */
     uint64_t exchanges;
     uint64_t restarts;
+    uint64_t odd_reply_count; /* well-formed, but negative or of the wrong length */
 
     uint8_t inputs[DP_MAX_DATA];
     bool inputs_valid;
@@ -85,6 +86,8 @@ struct dp_slave {
     size_t actual_inputs; /* after DP_FAULT_INPUT_LENGTH */
 
     bool diag_wanted;
+    bool diag_called;         /* by the slave, in its last exchange */
+    bool diag_after_exchange; /* for the caller to set */
     bool sent_in_operate;
     bool owned;
     unsigned odd_replies;
@@ -92,6 +95,7 @@ struct dp_slave {
     unsigned not_ready_polls;
     unsigned quick_probes; /* still due before an absent slave is probed on a budget */
     fdl_time resting_until;
+    fdl_time ready_due;
     fdl_time last_poll;
     uint8_t unlock[DP_MAX_PRM];
 };

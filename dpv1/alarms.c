@@ -12,30 +12,24 @@ static struct dpv1_alarm *find(struct dpv1_alarms *alarms, uint8_t type, uint8_t
 }
 
 static bool note_alarm(struct dpv1_alarms *alarms, const struct dp_status_block *status,
-                       bool changed)
+                       bool repeated)
 {
+    uint32_t digest = bytes_digest(status->data, status->length);
     struct dpv1_alarm *alarm = find(alarms, status->type, status->slot, status->specifier);
-    if (alarm == NULL) {
-        if (alarms->count == DPV1_MAX_ALARMS) {
-            return false;
-        }
-        alarms->known[alarms->count++] = (struct dpv1_alarm){
-            status->type, status->slot, status->specifier, DPV1_ALARM_OPEN, true};
-        return true;
+    /* Without sequence numbers, an alarm can come again byte for byte. */
+    bool is_new =
+        alarm == NULL ||
+        (!alarm->open && (alarm->digest != digest || (status->sequence == 0 && repeated)));
+    if (alarm == NULL && alarms->count == DPV1_MAX_ALARMS) {
+        return false;
     }
-    /*
-     * Without sequence numbers an alarm can come again byte for byte. A slave that calls for its
-     * diagnosis with nothing else new in it can only mean that.
-     */
-    bool again = alarm->state == DPV1_ALARM_LINGERING && status->sequence == 0 && !changed;
-    alarm->present = true;
-    if (alarm->state != DPV1_ALARM_OPEN) {
-        alarm->state = again ? DPV1_ALARM_OPEN : DPV1_ALARM_LINGERING;
-    }
-    return again;
+    alarm = alarm != NULL ? alarm : &alarms->known[alarms->count++];
+    *alarm = (struct dpv1_alarm){status->type, status->slot,          status->specifier,
+                                 digest,       is_new || alarm->open, true};
+    return is_new;
 }
 
-void dpv1_alarms_take(struct dpv1_alarms *alarms, struct dp_diag diag, bool changed,
+void dpv1_alarms_take(struct dpv1_alarms *alarms, struct dp_diag diag, bool repeated,
                       struct dpv1_alarm_listener listener)
 {
     struct dp_diag_block block;
@@ -43,13 +37,13 @@ void dpv1_alarms_take(struct dpv1_alarms *alarms, struct dp_diag diag, bool chan
     for (struct dp_diag one = diag; dp_diag_next_block(&diag, &block); one = diag) {
         one.blocks_length -= diag.blocks_length;
         if (dp_status_block_decode(&block, &status) && status.is_alarm &&
-            dp_status_type_text(status.type) != NULL && note_alarm(alarms, &status, changed)) {
+            dp_status_type_text(status.type) != NULL && note_alarm(alarms, &status, repeated)) {
             listener.alarm(listener.context, one);
         }
     }
     size_t kept = 0;
     for (size_t i = 0; i < alarms->count; i++) {
-        if (alarms->known[i].present || alarms->known[i].state == DPV1_ALARM_OPEN) {
+        if (alarms->known[i].present || alarms->known[i].open) {
             alarms->known[kept] = alarms->known[i];
             alarms->known[kept++].present = false;
         }
@@ -61,7 +55,7 @@ bool dpv1_alarms_next_ack(const struct dpv1_alarms *alarms, struct dpv1_job *job
 {
     for (size_t i = 0; i < alarms->count; i++) {
         const struct dpv1_alarm *alarm = &alarms->known[i];
-        if (alarm->state == DPV1_ALARM_OPEN) {
+        if (alarm->open) {
             job->function = DPV1_ALARM_ACK;
             job->slot = alarm->slot;
             job->index = alarm->type;
@@ -76,6 +70,6 @@ void dpv1_alarms_acknowledged(struct dpv1_alarms *alarms, const struct dpv1_job 
 {
     struct dpv1_alarm *alarm = find(alarms, job->index, job->slot, job->length);
     if (alarm != NULL) {
-        alarm->state = DPV1_ALARM_ACKNOWLEDGED;
+        alarm->open = false;
     }
 }

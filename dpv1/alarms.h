@@ -10,17 +10,12 @@ enum {
     DPV1_MAX_ALARMS = 40
 };
 
-enum dpv1_alarm_state {
-    DPV1_ALARM_OPEN,
-    DPV1_ALARM_ACKNOWLEDGED,
-    DPV1_ALARM_LINGERING, /* still in the diagnosis after its acknowledgement */
-};
-
 struct dpv1_alarm {
     uint8_t type;
     uint8_t slot;
     uint8_t specifier;
-    enum dpv1_alarm_state state;
+    uint32_t digest; /* of its data */
+    bool open;
     bool present;
 };
 
@@ -36,8 +31,8 @@ struct dpv1_alarm_listener {
     void (*alarm)(void *context, struct dp_diag diag);
 };
 
-/* `changed`: its blocks differ from those of the diagnosis before. */
-void dpv1_alarms_take(struct dpv1_alarms *alarms, struct dp_diag diag, bool changed,
+/* `repeated`: the slave called for this diagnosis, though it is the same as the one before. */
+void dpv1_alarms_take(struct dpv1_alarms *alarms, struct dp_diag diag, bool repeated,
                       struct dpv1_alarm_listener listener);
 
 /* Fills in the job that acknowledges the oldest open alarm. False if none is open. */

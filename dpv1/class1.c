@@ -3,6 +3,10 @@
 /* GSD files promise as little as 10 ms, which leaves no room for USB or a long cycle. */
 #define MIN_TIMEOUT (2 * FDL_SECOND)
 
+enum {
+    MAX_LOST_ACKS = 3
+};
+
 void dpv1_class1_init(struct dpv1_class1 *channel, struct dp_slave *slave, size_t max_data,
                       uint32_t timeout_ms)
 {
@@ -47,7 +51,8 @@ void dpv1_class1_news(struct dpv1_class1 *channel, unsigned news,
     follow_session(channel);
     if ((news & DP_NEWS_DIAG) && dp_slave_diag(slave, &diag) &&
         (slave->state == DP_SLAVE_EXCHANGE || slave->state == DP_SLAVE_AWAIT_READY)) {
-        dpv1_alarms_take(&channel->alarms, diag, (news & DP_NEWS_BLOCKS) != 0, listener);
+        bool repeated = slave->diag_called && !(news & DP_NEWS_BLOCKS);
+        dpv1_alarms_take(&channel->alarms, diag, repeated, listener);
     }
 }
 
@@ -67,13 +72,18 @@ unsigned dpv1_class1_reply(struct dpv1_class1 *channel, const struct fdl_frame *
 {
     enum dpv1_outcome outcome = dpv1_queue_reply(&channel->queue, reply, now);
     if (channel->acknowledging && channel->ack.outcome != DPV1_PENDING) {
-        /* Also after a refusal: a slave may drop out on an acknowledgement it doesn't expect. */
-        dpv1_alarms_acknowledged(&channel->alarms, &channel->ack);
         channel->acknowledging = false;
-        channel->slave->diag_wanted = true;
+        /* Only one that never arrived is repeated: a slave may drop out on one it doesn't expect.
+         */
+        if (outcome != DPV1_NO_SERVICE || ++channel->lost_acks == MAX_LOST_ACKS) {
+            dpv1_alarms_acknowledged(&channel->alarms, &channel->ack);
+            channel->lost_acks = 0;
+            channel->slave->diag_after_exchange = true;
+        }
     }
     if (outcome == DPV1_NO_ANSWER) {
         return dp_slave_lose(channel->slave);
     }
-    return outcome == DPV1_TIMED_OUT ? dp_slave_restart(channel->slave) : 0;
+    bool unsettled = outcome == DPV1_TIMED_OUT || outcome == DPV1_RESTARTED;
+    return unsettled ? dp_slave_restart(channel->slave) : 0;
 }

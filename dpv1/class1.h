@@ -13,6 +13,7 @@ struct dpv1_class1 {
     struct dpv1_alarms alarms;
     struct dpv1_job ack;
     bool acknowledging;
+    unsigned lost_acks;
 };
 
 /* The GSD's limits, each 0 if it is silent. */

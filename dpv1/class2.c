@@ -208,8 +208,7 @@ static void on_job_reply(struct dpv1_class2 *connection, const struct fdl_frame 
         job->outcome = DPV1_RESTARTED; /* the SAP was ours a moment ago */
     }
     if (dpv1_breaks_channel(outcome)) {
-        bool still_held = outcome == DPV1_TIMED_OUT || outcome == DPV1_NO_ANSWER;
-        enter(connection, still_held ? DPV1_CLASS2_ABORTING : DPV1_CLASS2_CLOSED, now);
+        enter(connection, outcome == DPV1_ABORTED ? DPV1_CLASS2_CLOSED : DPV1_CLASS2_ABORTING, now);
     }
 }
 
@@ -220,9 +219,9 @@ static void on_idle_reply(struct dpv1_class2 *connection, const struct fdl_frame
     connection->not_before = now + POLL_INTERVAL;
     if (function == DPV1_IDLE) {
         enter(connection, DPV1_CLASS2_OPEN, now);
-    } else if (function == DPV1_ABORT || (reply != NULL && fdl_code(reply) == FDL_RS)) {
+    } else if (function == DPV1_ABORT) {
         enter(connection, DPV1_CLASS2_CLOSED, now);
-    } else if (reply == NULL || now >= connection->give_up) {
+    } else if (reply == NULL || fdl_code(reply) == FDL_RS || now >= connection->give_up) {
         enter(connection, DPV1_CLASS2_ABORTING, now);
     }
 }

@@ -94,7 +94,7 @@ bool dpv1_queue_next(struct dpv1_queue *queue, const struct dpv1_route *route, f
                                .data = job->data};
         length = dpv1_encode(&pdu, true, queue->pdu);
         queue->sent = true;
-        queue->polls = 0;
+        queue->polls = queue->closed_polls = 0;
         queue->reply_due = now + route->timeout;
     }
     *request = dpv1_route_request(route, queue->pdu, length);
@@ -164,8 +164,12 @@ static enum dpv1_outcome judge(struct dpv1_queue *queue, const struct fdl_frame 
     unsigned code = fdl_code(reply);
     bool was_request = queue->polls == 0;
     if (code == FDL_RS) {
-        queue->sent = !was_request;
-        return was_request ? DPV1_NO_SERVICE : DPV1_RESTARTED;
+        /* If an earlier try went unanswered, the slave may have acted on it and then restarted. */
+        queue->sent = !was_request || queue->retried;
+        if (!was_request && queue->closed_polls++ == 0) {
+            return keep_polling(queue, now);
+        }
+        return queue->sent ? DPV1_RESTARTED : DPV1_NO_SERVICE;
     }
     if (was_request && (code == FDL_RR || code == FDL_UE || code == FDL_RDL || code == FDL_RDH)) {
         return try_again(queue, DPV1_NO_RESOURCE, now);

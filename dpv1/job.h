@@ -47,6 +47,8 @@ struct dpv1_queue {
     bool begun;
     bool sent; /* the slave has the request, so only polls follow */
     unsigned polls;
+    unsigned closed_polls; /* answered with RS; one is no proof that the job is gone */
+    bool retried;          /* the link had to repeat the last telegram */
     fdl_time not_before;
     fdl_time reply_due;
     fdl_time give_up;

@@ -42,6 +42,7 @@ void dpv1_scheduler_done(void *scheduler, fdl_time now, const struct fdl_frame *
 {
     struct dpv1_scheduler *self = scheduler;
     struct dpv1_slave *slave = &self->slaves[self->current];
+    slave->class1.queue.retried = slave->class2.queue.retried = self->master->link.retried;
     if (slave->class2_was_last) {
         dpv1_class2_reply(&slave->class2, reply, now);
     } else {

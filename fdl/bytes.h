@@ -47,4 +47,14 @@ static inline uint16_t bytes_get16(const uint8_t *bytes)
     return (uint16_t)bytes_get(bytes, 2);
 }
 
+/* FNV-1a. */
+static inline uint32_t bytes_digest(const uint8_t *bytes, size_t length)
+{
+    uint32_t hash = 2166136261U;
+    for (size_t i = 0; i < length; i++) {
+        hash = (hash ^ bytes[i]) * 16777619U;
+    }
+    return hash;
+}
+
 #endif

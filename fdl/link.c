@@ -142,14 +142,20 @@ static bool answers_request(const struct fdl_link *link, const struct fdl_frame 
             (frame->dsap == link->request.ssap && frame->ssap == link->request.dsap));
 }
 
+/* An E5 with other bytes hard behind it is noise before the real reply. */
+static bool opens_more(const struct fdl_link *link, const struct fdl_piece *ack)
+{
+    return fdl_framer_pending(&link->framer) && !fdl_is_idle_glitch(ack->bytes[1]) &&
+           ack->bytes[1] != ack->bytes[0];
+}
+
 static void hear_reply(struct fdl_link *link, const struct fdl_piece *piece, fdl_time now)
 {
-    if (link->state != FDL_LINK_AWAITING || now < link->attempt.earliest_reply ||
-        !answers_request(link, &piece->frame)) {
+    if (link->state != FDL_LINK_AWAITING || !answers_request(link, &piece->frame)) {
         link->counters.stray_frames++;
     } else if (link->config.echo == FDL_ECHO_ON && !link->echo.latest_heard) {
         link->counters.missing_echoes++;
-    } else if (piece->frame.kind == FDL_SC && piece->suspect) {
+    } else if (piece->frame.kind == FDL_SC && (piece->suspect || opens_more(link, piece))) {
         link->attempt.ends_in_ack = true;
     } else {
         finish(link, &piece->frame, now);
@@ -288,8 +294,7 @@ static size_t transmit(struct fdl_link *link, enum fdl_link_state state, fdl_tim
     link->busy_since = FDL_NEVER;
     link->attempt.noise = 0;
     link->attempt.ends_in_ack = false;
-    link->attempt.earliest_reply =
-        link->config.paced ? now + bytes_time(link, link->frame_size) : now;
+
     fdl_echo_expect(&link->echo, link->frame, link->frame_size);
     fdl_link_sent(link, now);
     return link->frame_size;
@@ -315,7 +320,7 @@ static size_t send_request(struct fdl_link *link, fdl_time now)
     bool answered = request->function != FDL_SDN_LOW && request->function != FDL_SDN_HIGH;
     unsigned count_bits = 0;
     link->retries_left = 0;
-    link->reply_overdue = false;
+    link->reply_overdue = link->retried = false;
     if (answered && request->function != FDL_STATUS) {
         struct fdl_remote *remote = &link->remotes[request->destination];
         remote->fcb = !remote->alive || !remote->fcb;
@@ -339,6 +344,7 @@ static size_t use_free_line(struct fdl_link *link, fdl_time now)
 {
     if (link->state == FDL_LINK_RETRYING) {
         link->retries_left--;
+        link->retried = true;
         link->remotes[link->request.destination].retries++;
         return transmit(link, FDL_LINK_AWAITING, now);
     }

@@ -33,7 +33,7 @@ struct fdl_link_config {
     uint8_t address;
     struct fdl_timing timing;
     enum fdl_echo_mode echo;
-    bool paced; /* bytes take their time on a wire, so no reply comes before the request is out */
+    bool paced; /* a real adapter, which needs a margin between frames that have no reply */
 };
 
 enum fdl_link_state {
@@ -88,9 +88,10 @@ struct fdl_link {
     uint8_t frame[FDL_MAX_FRAME];
     size_t frame_size;
     unsigned retries_left;
+    bool retried;
     bool reply_overdue; /* an attempt timed out, so its reply may yet come */
     struct {
-        fdl_time earliest_reply;
+
         fdl_time give_up;
         size_t noise;
         bool ends_in_ack;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -142,12 +143,31 @@ static bool await_port(struct pbdp_bus *bus, const struct error *cause)
     }
 }
 
+static void ask_for_real_time(struct pbdp_bus *bus)
+{
+    struct sched_param parameters = {.sched_priority = bus->bench->priority};
+    if (parameters.sched_priority > 0 &&
+        pthread_setschedparam(pthread_self(), SCHED_FIFO, &parameters) != 0) {
+        bus_add_event(bus, EVENT_WARNING,
+                      "real-time priority was refused, so the bus runs without it. ",
+                      "Allow it with `rtprio` in /etc/security/limits.conf, or LimitRTPRIO in a "
+                      "systemd unit");
+    }
+    if (bus->bench->lock_memory && mlockall(MCL_CURRENT) != 0) {
+        bus_add_event(bus, EVENT_WARNING,
+                      "memory could not be locked, so the bus runs without that. ",
+                      "Allow it with `memlock` in /etc/security/limits.conf, or LimitMEMLOCK in a "
+                      "systemd unit");
+    }
+}
+
 static void *run_thread(void *context)
 {
     struct pbdp_bus *bus = context;
     prctl(PR_SET_NAME, "pbdp-bus");
     /* The usual slack of 50 us is longer than the idle time at 1.5 Mbit/s. */
     prctl(PR_SET_TIMERSLACK, 1UL);
+    ask_for_real_time(bus);
     struct error error;
     while (!serve_port(bus, &error) && await_port(bus, &error)) {
     }

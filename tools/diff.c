@@ -33,12 +33,9 @@ static bool counts(const struct comparison *comparison, const struct dump_entry 
     return comparison->all || entry->access == OBJECT_SETTING;
 }
 
-/* Without its scale a value is only a text that says so, and just the bytes can tell. */
 static bool same(const struct dump_entry *left, const struct dump_entry *right)
 {
-    return left->error == NULL && right->error == NULL && dump_same_value(left, right) &&
-           (strcmp(left->value, SCALE_UNKNOWN_TEXT) != 0 ||
-            bytes_equal(left->raw.bytes, left->raw.length, right->raw.bytes, right->raw.length));
+    return left->error == NULL && right->error == NULL && dump_same_value(left, right);
 }
 
 static void note_other_device(const char *what, const char *left, const char *right)

@@ -16,7 +16,14 @@ const struct command run_command = {
     .summary = "be the master of a bench: show, set and log its signals",
     .details = "Runs until Ctrl-C unless a limit is given, then goes to Clear and releases the\n"
                "slaves. Under the live table you can type commands, such as force.tare.",
-    .options = (const struct option_spec[]){PORT_OPTION, BAUD_OPTION, RUN_OPTIONS, {0}},
+    .options =
+        (const struct option_spec[]){
+            PORT_OPTION,
+            BAUD_OPTION,
+            RUN_OPTIONS,
+            {"priority", "N", "real-time priority of the bus thread, 1 to 99", false},
+            {"lock-memory", NULL, "keep the program from being paged out", false},
+            {0}},
     .min_operands = 1,
     .max_operands = 1,
     .run = run,

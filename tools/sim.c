@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "stack/port/clock.h"
 #include "stack/port/pty_server.h"
 #include "stack/sim/server.h"
@@ -32,6 +34,22 @@ static enum exit_status serve(struct sim_wire *wire, const char *link, fdl_time 
     return good ? EXIT_DONE : print_failure(&error, EXIT_FAILED);
 }
 
+static bool read_faults(struct sim_wire *wire, const struct bench *bench,
+                        const struct arguments *arguments, struct error *error)
+{
+    int64_t seed = 1;
+    for (size_t i = 0; i < arguments->option_count; i++) {
+        if (strcmp(arguments->options[i].name, "fault") == 0 &&
+            !sim_faults_add(&wire->faults, bench, arguments->options[i].value, error)) {
+            return FAIL_WITHIN(error, NOWHERE, "--fault");
+        }
+    }
+    bool good = option_integer(arguments, "seed", 0, INT64_MAX, &seed, error);
+    wire->faults.random = (uint64_t)seed;
+    wire->echo = option_text(arguments, "echo") != NULL;
+    return good;
+}
+
 static enum exit_status sim(const struct arguments *arguments)
 {
     struct error error;
@@ -48,9 +66,14 @@ static enum exit_status sim(const struct arguments *arguments)
         return print_failure(&error, EXIT_WRONG_CALL);
     }
     struct sim_wire *wire = sim_wire_create(bench, (struct sim_log){NULL, print_note}, clock_now());
-    enum exit_status status = wire != NULL
-                                  ? serve(wire, link, duration)
-                                  : print_failure(&(struct error){"out of memory"}, EXIT_FAILED);
+    enum exit_status status = EXIT_DONE;
+    if (wire == NULL) {
+        status = print_failure(&(struct error){"out of memory"}, EXIT_FAILED);
+    } else if (!read_faults(wire, bench, arguments, &error)) {
+        status = print_failure(&error, EXIT_WRONG_CALL);
+    } else {
+        status = serve(wire, link, duration);
+    }
     sim_wire_free(wire);
     bench_free(bench);
     return status;
@@ -60,12 +83,20 @@ const struct command sim_command = {
     .name = "sim",
     .usage = "BENCH --link PATH [OPTIONS]",
     .summary = "play a bench's slaves on a pseudo-terminal",
-    .details = "Use it from another process with `pbdp run BENCH --port PATH`.",
-    .options = (const struct option_spec[]){{"link", "PATH",
-                                             "where to put the link to the pseudo-terminal", false},
-                                            BAUD_OPTION,
-                                            {"duration", "TIME", "end after this time", false},
-                                            {0}},
+    .details =
+        "Use it from another process with `pbdp run BENCH --port PATH`.\n\n"
+        "A fault is [STATION:]KIND[=AMOUNT][@TIME], as in lost=5% or force:off=2s@10s.\n"
+        "With a chance, or else once: deaf, lost, damaged, split, late, duplicate, noise, rr,\n"
+        "rs, length, power, mixed (any of these), alarm. With a duration: off, not_ready.",
+    .options =
+        (const struct option_spec[]){
+            {"link", "PATH", "where to put the link to the pseudo-terminal", false},
+            BAUD_OPTION,
+            {"duration", "TIME", "end after this time", false},
+            {"fault", "FAULT", "inject a fault; see below", true},
+            {"seed", "N", "for the faults' chances; 1 if not given", false},
+            {"echo", NULL, "hand back what the master sends, as some adapters do", false},
+            {0}},
     .min_operands = 1,
     .max_operands = 1,
     .run = sim,

@@ -94,9 +94,10 @@ static bool read_port(struct bench_reader *reader)
 
 static bool read_bus(struct bench_reader *reader)
 {
-    static const char *const keys[] = {"version",  "port",       "baud",      "address", "cycle",
-                                       "latency",  "retries",    "slot_bits", "echo",    "rs485",
-                                       "watchdog", "auto_clear", "sync",      "freeze",  NULL};
+    static const char *const keys[] = {
+        "version", "port",      "baud",     "address",     "cycle",    "latency",
+        "retries", "slot_bits", "echo",     "rs485",       "watchdog", "auto_clear",
+        "sync",    "freeze",    "priority", "lock_memory", NULL};
     static const char *const echoes[] = {"auto", "on", "off", "yes", "no", NULL};
     const struct section *bus = reader->bus;
     struct dp_master_config *master = &reader->bench->master;
@@ -120,6 +121,7 @@ static bool read_bus(struct bench_reader *reader)
     int64_t address = 0;
     int64_t retries = timing->retries;
     int64_t slot_bits = timing->slot_bits;
+    int64_t priority = 0;
     int echo = FDL_ECHO_AUTO;
     if (!section_check_keys(bus, keys, error) ||
         !section_integer(bus, "address", 0, FDL_MAX_ADDRESS - 1, &address, error) ||
@@ -127,9 +129,12 @@ static bool read_bus(struct bench_reader *reader)
         !section_integer(bus, "slot_bits", slot_bits, UINT16_MAX, &slot_bits, error) ||
         !section_duration(bus, "cycle", 0, 300 * FDL_SECOND, &master->cycle, error) ||
         !section_duration(bus, "latency", 0, 10 * FDL_SECOND, &timing->latency, error) ||
+        !section_integer(bus, "priority", 0, 99, &priority, error) ||
+        !section_yes_no(bus, "lock_memory", &reader->bench->lock_memory, error) ||
         !section_choice(bus, "echo", echoes, &echo, error)) {
         return false;
     }
+    reader->bench->priority = (int)priority;
     master->link.address = (uint8_t)address;
     master->link.echo = (enum fdl_echo_mode)(echo > FDL_ECHO_OFF ? echo - 2 : echo);
     timing->retries = (unsigned)retries;

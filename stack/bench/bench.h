@@ -49,6 +49,8 @@ struct bench {
     const char *file;
     const char *port; /* NULL if neither the file nor the options name one */
     bool rs485;
+    int priority; /* of the bus thread under SCHED_FIFO; 0 is the usual scheduling */
+    bool lock_memory;
     struct dp_master_config master;
     struct station *stations;
     size_t station_count;

@@ -27,6 +27,25 @@ static void add_step(struct station *station, struct setup_step step)
     station->setup_steps[at] = step;
 }
 
+static bool check_stated_scale(struct bench_reader *reader, const struct setting *line,
+                               const struct object *object, const struct station *station)
+{
+    struct scale scales[MAX_CHANNELS];
+    struct record record;
+    profile_forget_scales(station->profile, NULL, scales);
+    if (object->rescales && object_encode(object, scales, line->value, &record, reader->error)) {
+        profile_learn_scale(station->profile, object, &record, scales);
+    }
+    for (size_t i = 0; i < station->profile->channel_count; i++) {
+        if (scales_conflict(station->scales[i], scales[i])) {
+            return FAIL_AT(reader->error, line->place,
+                           "%s contradicts this station's `decimals` or `unit`; remove that line",
+                           line->key);
+        }
+    }
+    return true;
+}
+
 static bool read_value(struct bench_reader *reader, const struct setting *line, const char *name,
                        struct station *station)
 {
@@ -47,7 +66,7 @@ static bool read_value(struct bench_reader *reader, const struct setting *line, 
     }
     add_step(station, (struct setup_step){object, line->value, line->place});
     station->setup_writes++;
-    return true;
+    return check_stated_scale(reader, line, object, station);
 }
 
 bool read_station_objects(struct bench_reader *reader, const struct section *section,

@@ -68,6 +68,9 @@ static void on_mode_changed(void *context, const struct dp_slave *lost, fdl_time
         [DP_OPERATE] = "Operate: outputs are live",
     };
     engine->changes++;
+    if (engine->master.mode == DP_STOP) {
+        engine->last_cycle_start = 0;
+    }
     if (lost != NULL) {
         events_add(&engine->events, EVENT_BUS, EVENT_ERROR,
                    &engine->bench->stations[lost - engine->slaves],
@@ -168,6 +171,11 @@ static void on_cycle_done(void *context, fdl_time now)
         return;
     }
     if (engine->phase == ENGINE_RUNNING) {
+        if (engine->last_cycle_start != 0) {
+            histogram_add(&engine->cycle_times,
+                          engine->master.cycle_start - engine->last_cycle_start);
+        }
+        engine->last_cycle_start = engine->master.cycle_start;
         record_sample(engine, engine->master.cycle_start);
     } else if (engine->phase == ENGINE_STARTING) {
 
@@ -405,6 +413,7 @@ void engine_offline(struct engine *engine, fdl_time now)
 {
     follow_plan(engine, now);
     fdl_link_restart(&engine->master.link, now);
+    engine->last_cycle_start = 0;
     dp_master_lose_bus(&engine->master, now);
     drop_connections(engine);
     if (engine->phase == ENGINE_STARTING) {

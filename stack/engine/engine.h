@@ -9,6 +9,7 @@
 #include "dpv1/scheduler.h"
 #include "stack/engine/edges.h"
 #include "stack/engine/findings.h"
+#include "stack/engine/histogram.h"
 #include "stack/engine/samples.h"
 #include "stack/engine/setup.h"
 
@@ -47,10 +48,12 @@ struct engine {
     unsigned open_jobs;
     struct samples samples;
     struct events events;
-    struct error failure; /* why it ended before its time, or empty */
-    uint64_t changes;     /* counts whatever someone may be waiting for */
-    fdl_time first_cycle; /* of the start-up */
-    fdl_time origin;      /* the start of the first sample's cycle */
+    struct histogram cycle_times; /* from one start to the next */
+    fdl_time last_cycle_start;    /* 0 after a pause */
+    struct error failure;         /* why it ended before its time, or empty */
+    uint64_t changes;             /* counts whatever someone may be waiting for */
+    fdl_time first_cycle;         /* of the start-up */
+    fdl_time origin;              /* the start of the first sample's cycle */
     uint64_t noise_reported;
     fdl_time next_noise_report;
 };
@@ -93,5 +96,15 @@ void engine_job_ended(struct engine *engine, size_t station, const struct dpv1_j
 
 /* The latest sample, without what has ceased to be valid since. */
 void engine_snapshot(const struct engine *engine, struct sample *sample);
+
+struct station_counters {
+    uint64_t exchanges;
+    uint64_t retries;
+    uint64_t timeouts;
+    uint64_t bad_frames;
+    uint64_t restarts;
+};
+
+struct station_counters engine_counters(const struct engine *engine, size_t station);
 
 #endif

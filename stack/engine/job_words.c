@@ -21,6 +21,11 @@ struct record job_record(const struct dpv1_job *job)
     return record;
 }
 
+bool job_wants_other_length(const struct dpv1_job *job)
+{
+    return job->outcome == DPV1_REFUSED && job->error[1] == DPV1_WRITE_LENGTH;
+}
+
 static void describe_codes(const struct dpv1_job *job, const char *subject, struct error *message)
 {
     const char *meaning = dpv1_error_text(job->error);

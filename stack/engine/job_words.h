@@ -8,6 +8,7 @@
 /* A write of the record, or a read if it is NULL. */
 void job_for_object(struct dpv1_job *job, const struct object *object, const struct record *record);
 struct record job_record(const struct dpv1_job *job);
+bool job_wants_other_length(const struct dpv1_job *job);
 
 void describe_job_failure(const struct dpv1_job *job, bool class2, struct error *message);
 

@@ -99,6 +99,16 @@ void engine_job_ended(struct engine *engine, size_t station, const struct dpv1_j
 {
     engine->open_jobs--;
     if (may_rescale(&engine->bench->stations[station], job)) {
-        setup_release(&engine->stations[station].setup, now);
+        const struct profile *profile = engine->bench->stations[station].profile;
+        setup_release(&engine->stations[station].setup,
+                      profile_object_at(profile, job->slot, job->index), now);
     }
+}
+
+struct station_counters engine_counters(const struct engine *engine, size_t station)
+{
+    const struct dp_slave *slave = &engine->slaves[station];
+    const struct fdl_remote *remote = &engine->master.link.remotes[slave->config.address];
+    return (struct station_counters){slave->exchanges, remote->retries, remote->timeouts,
+                                     remote->bad_frames + slave->odd_reply_count, slave->restarts};
 }

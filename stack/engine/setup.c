@@ -4,33 +4,36 @@
 
 #include "stack/engine/job_words.h"
 
-/* The manuals don't say how long a device takes to apply a setting or load a parameter set. */
+/*
+ * The manuals don't say how long a device takes to apply a setting or load a parameter set. So
+ * values wait this long, and the scale is read again a few times afterwards.
+ */
 #define SETTLING_TIME (200 * FDL_MS)
+#define LOADING_TIME FDL_SECOND
+#define RECHECK_PAUSE (500 * FDL_MS)
 #define RETRY_PAUSE (5 * FDL_SECOND)
 
 /* A time-out restarts the slave, so trying for ever would keep it from running at all. */
 enum {
-    MAX_BROKEN_PASSES = 3
+    MAX_BROKEN_PASSES = 3,
+    RECHECKS = 6
 };
 
 bool setup_is_busy(const struct setup *setup)
 {
-    return setup->state > SETUP_DUE || (setup->state == SETUP_DUE && !setup->trouble_told);
+    return setup->state != SETUP_IDLE && !setup->in_background;
 }
 
-static void forget_scales(struct setup *setup, bool keep_stated)
+static void forget_scales(struct setup *setup)
 {
-    const struct station *station = setup->station;
-    if (keep_stated && !setup->overruled) {
-        memcpy(setup->scales, station->scales, sizeof station->scales);
-    } else {
-        profile_forget_scales(station->profile, station->scales, setup->scales);
-    }
+    profile_forget_scales(setup->station->profile, setup->station->scales, setup->scales);
 }
 
-static void schedule(struct setup *setup, fdl_time when)
+static void schedule(struct setup *setup, fdl_time now, fdl_time delay)
 {
-    setup->not_before = when;
+    setup->not_before = now + delay;
+    setup->rechecks = delay == LOADING_TIME ? RECHECKS : 0;
+    setup->in_background = false;
     setup->outdated = setup->state > SETUP_DUE;
     setup->state = setup->outdated ? setup->state : SETUP_DUE;
 }
@@ -39,15 +42,15 @@ void setup_hold(struct setup *setup)
 {
     setup->holds++;
     setup->outdated = setup->state > SETUP_DUE;
-    forget_scales(setup, false);
+    forget_scales(setup);
 }
 
-void setup_release(struct setup *setup, fdl_time now)
+void setup_release(struct setup *setup, const struct object *written, fdl_time now)
 {
     setup->holds--;
     setup->broken_passes = 0;
     setup->trouble_told = false;
-    schedule(setup, now + SETTLING_TIME);
+    schedule(setup, now, written->access == OBJECT_ACTION ? LOADING_TIME : SETTLING_TIME);
 }
 
 static const struct setup_step *current_step(const struct setup *setup)
@@ -70,10 +73,8 @@ static bool same_scale(struct scale left, struct scale right)
 
 static void warn_of_conflict(struct setup *setup, size_t channel)
 {
-    struct scale stated = setup->station->scales[channel];
     struct scale read = setup->read[channel];
-    if ((stated.decimals != DECIMALS_UNKNOWN && stated.decimals != read.decimals) ||
-        (stated.unit != NULL && read.unit != NULL && !unit_equal(stated.unit, read.unit))) {
+    if (scales_conflict(setup->station->scales[channel], read)) {
         events_add(setup->events, EVENT_STATION, EVENT_WARNING, setup->station,
                    "the device has %d decimal places and %s for %s, but the bench file states "
                    "otherwise and is followed; remove `decimals` and `unit` to follow the device",
@@ -99,9 +100,15 @@ static void publish_scales(struct setup *setup)
                                 ? station->scales[i].decimals
                                 : read.decimals;
             read.unit = station->scales[i].unit != NULL ? station->scales[i].unit : read.unit;
-        } else {
-            setup->overruled = true;
         }
+        if (setup->in_background && setup->scales[i].decimals != DECIMALS_UNKNOWN &&
+            !same_scale(read, setup->scales[i])) {
+            events_add(setup->events, EVENT_STATION, EVENT_WARNING, station,
+                       "the device changed the scale of %s late; its last values before this "
+                       "message may be wrong",
+                       station->profile->channels[i].name);
+        }
+        setup->has_told = true;
         setup->scales[i] = read;
     }
 }
@@ -113,9 +120,13 @@ static void end_pass(struct setup *setup, bool whole, fdl_time now)
     setup->broken_passes = whole ? 0 : setup->broken_passes + 1;
     bool needed =
         setup->with_writes || station_unscaled_signal(setup->station, setup->scales) != NULL;
-    setup->state = needed && setup->broken_passes < MAX_BROKEN_PASSES ? SETUP_DUE : SETUP_IDLE;
+    bool recheck = whole && setup->rechecks > 0;
+    setup->rechecks -= recheck;
+    setup->state =
+        recheck || (needed && setup->broken_passes < MAX_BROKEN_PASSES) ? SETUP_DUE : SETUP_IDLE;
     setup->trouble_told = needed;
-    setup->not_before = now + RETRY_PAUSE;
+    setup->in_background = true;
+    setup->not_before = now + (recheck ? RECHECK_PAUSE : RETRY_PAUSE);
     if (!whole && !needed) {
         setup->broken_passes = MAX_BROKEN_PASSES;
     }
@@ -140,11 +151,14 @@ static void report_trouble(struct setup *setup, const char *cause)
 {
     const struct setup_step *step = current_step(setup);
     if (step->value != NULL) {
+        /* The later values may rest on this one, as a limit rests on its unit. */
+        setup->with_writes = dpv1_breaks_channel(setup->job.outcome);
         setup->failed_writes++;
-        events_add(setup->events, EVENT_STATION, EVENT_ERROR, setup->station,
-                   "%s could not be set to %s (%s:%u): %s", step->object->name, step->value,
-                   step->place.file, step->place.line, cause);
-    } else if (!setup->trouble_told) {
+        events_add(
+            setup->events, EVENT_STATION, EVENT_ERROR, setup->station,
+            "%s could not be set to %s (%s:%u), and the objects after it are left as they are: %s",
+            step->object->name, step->value, step->place.file, step->place.line, cause);
+    } else if (!setup->trouble_told && !setup->in_background) {
         bool needed = station_unscaled_signal(setup->station, setup->scales) != NULL;
         events_add(setup->events, EVENT_STATION, EVENT_WARNING, setup->station,
                    "%s could not be read: %s%s", step->object->name, cause,
@@ -169,7 +183,7 @@ static void take_scale(struct setup *setup, const struct record *record)
                       hex_spaced(record->bytes, record->length).text, profile->name);
             report_trouble(setup, message.text);
         }
-        if (object == channel->twin && !setup->trouble_told &&
+        if (object == channel->twin && !setup->in_background &&
             !profile_check_twin(channel, record, setup->read[i], &message)) {
             events_add(setup->events, EVENT_STATION, EVENT_WARNING, setup->station, "%s",
                        message.text);
@@ -195,7 +209,8 @@ static bool take_record(struct setup *setup)
         report_trouble(setup, error.text);
     } else if (setup->state == SETUP_READING &&
                !object_same(step->object, &present, &setup->wanted)) {
-        object_pad(step->object, &present, &setup->wanted);
+        object_pad(step->object, &present, false, &setup->wanted);
+        setup->present = present;
         submit(setup, SETUP_WRITING);
         return false;
     } else if (!object_same(step->object, &present, &setup->wanted)) {
@@ -216,6 +231,9 @@ static void on_job_ended(struct setup *setup, fdl_time now)
         if (take_record(setup)) {
             go_to_step(setup, setup->step + 1, now);
         }
+    } else if (setup->state == SETUP_WRITING && job_wants_other_length(&setup->job) &&
+               object_pad(current_step(setup)->object, &setup->present, true, &setup->wanted)) {
+        submit(setup, SETUP_WRITING);
     } else {
         struct error error;
         describe_job_failure(&setup->job, false, &error);
@@ -254,15 +272,18 @@ static void watch_slave(struct setup *setup, fdl_time now)
         setup->session = slave->session;
         setup->operated = false;
         setup->with_writes = has_writes;
-        forget_scales(setup, true);
+        /* What the file states holds unchecked only for a device that has never told its own. */
+        if (has_writes || setup->has_told) {
+            forget_scales(setup);
+        }
         if (setup->broken_passes < MAX_BROKEN_PASSES) {
-            schedule(setup, selects ? now + SETTLING_TIME : now);
+            schedule(setup, now, selects ? LOADING_TIME : 0);
         }
     } else if (selection != setup->selection) {
         /* The file's values are meant for the set that Operate begins with. */
         setup->with_writes |= has_writes && !setup->operated;
-        forget_scales(setup, false);
-        schedule(setup, now + SETTLING_TIME);
+        forget_scales(setup);
+        schedule(setup, now, LOADING_TIME);
     }
     setup->selection = selection;
     setup->operated |= slave->sent_in_operate;

@@ -37,9 +37,12 @@ struct setup {
     uint32_t selection; /* of the control bits that load other settings */
     struct dpv1_job job;
     struct record wanted;
+    struct record present;
     struct scale read[MAX_CHANNELS];
     struct scale first_read[MAX_CHANNELS];
-    bool overruled; /* the device has changed since, so what the file states no longer holds */
+    bool has_told;      /* its scale, at some time */
+    bool in_background; /* nobody waits for this pass */
+    unsigned rechecks;
 };
 
 /* Once a cycle, before its sample is taken. */
@@ -48,6 +51,6 @@ bool setup_is_busy(const struct setup *setup);
 
 /* Around a write, by anyone in this process, that may change a scale. */
 void setup_hold(struct setup *setup);
-void setup_release(struct setup *setup, fdl_time now);
+void setup_release(struct setup *setup, const struct object *written, fdl_time now);
 
 #endif

@@ -47,10 +47,14 @@ pbdp_status access_transfer(struct access *access, struct error *error)
 void access_await_station(struct access *access)
 {
     const struct engine *engine = access->bus->engine;
-    fdl_time deadline = clock_now() + RESTART_PATIENCE;
+    /* Over class 2 nothing tells that it is back, but the next try. */
+    bool silent = access->last.outcome == DPV1_NO_ANSWER || access->last.outcome == DPV1_NO_SERVICE;
+    fdl_time deadline = clock_now() + (!access->class2 ? RESTART_PATIENCE
+                                       : silent        ? RESTART_PATIENCE / 2
+                                                       : 0);
     bus_lock(access->bus);
-    while (!access->class2 && engine->phase == ENGINE_RUNNING &&
-           engine->slaves[access->station].state != DP_SLAVE_EXCHANGE &&
+    while (engine->phase == ENGINE_RUNNING &&
+           (access->class2 || engine->slaves[access->station].state != DP_SLAVE_EXCHANGE) &&
            bus_await(access->bus, deadline) && clock_now() < deadline) {
     }
     bus_unlock(access->bus);
@@ -142,10 +146,15 @@ pbdp_status access_write_record(struct access *access, const struct object *obje
         return status;
     }
     if (object->is_text) {
-        object_pad(object, &present, record);
+        object_pad(object, &present, false, record);
     }
     job_for_object(&access->last, object, record);
     status = access_transfer(access, error);
+    if (object->is_text && job_wants_other_length(&access->last) &&
+        object_pad(object, &present, true, record)) {
+        job_for_object(&access->last, object, record);
+        status = access_transfer(access, error);
+    }
     *written = status == PBDP_OK;
     if (status != PBDP_OK || object->access == OBJECT_ACTION) {
         return status;

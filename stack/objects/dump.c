@@ -103,7 +103,7 @@ static pbdp_status read_entry(struct taker *taker, const struct object *object,
     if (status != PBDP_OK) {
         mark_failed(taker->dump, entry, taker->error->text);
     }
-    if (broken) {
+    if (broken && taker->reached && taker->broken_reads < MAX_BROKEN_READS) {
         access_await_station(taker->access);
     }
     return taker->reached ? PBDP_OK : status;
@@ -116,6 +116,10 @@ static bool decode_entry(struct dump *dump, const struct scale *scales, struct d
     struct error error;
     if (!object_decode(object, scales, &entry->raw, &value, &error)) {
         mark_failed(dump, entry, error.text);
+        return true;
+    }
+    if (value.problem != NULL && strcmp(value.problem, SCALE_UNKNOWN_TEXT) == 0) {
+        mark_failed(dump, entry, "its decimal places could not be read");
         return true;
     }
     entry->value = arena_text(&dump->arena, value.text);

@@ -7,18 +7,30 @@ static bool is_setting(const struct dump_entry *entry)
     return entry->object->access == OBJECT_SETTING && entry->value != NULL;
 }
 
-/* Whether the value is still what its bytes said when the dump was taken. */
-static bool is_unedited(const struct dump_entry *entry, const struct scale *dumped_scales)
+static bool reads_as(const struct dump_entry *entry, const struct scale *scales)
 {
     struct object_value value;
     struct error error;
-    if (!entry->has_raw ||
-        !object_decode(entry->object, dumped_scales, &entry->raw, &value, &error)) {
-        return false;
-    }
-    return dump_same_value(entry, &(struct dump_entry){.value = value.text,
+    return entry->has_raw && object_decode(entry->object, scales, &entry->raw, &value, &error) &&
+           dump_same_value(entry, &(struct dump_entry){.value = value.text,
                                                        .is_number = value.is_number,
                                                        .unit = value.unit});
+}
+
+/* Whether the value is still what its bytes said; with any decimal places, if the file has none. */
+static bool is_unedited(const struct dump_entry *entry, const struct scale *dumped_scales)
+{
+    int channel = entry->object->conversion.channel;
+    if (channel == NO_CHANNEL || dumped_scales[channel].decimals != DECIMALS_UNKNOWN) {
+        return reads_as(entry, dumped_scales);
+    }
+    struct scale scales[MAX_CHANNELS] = {{0}};
+    for (; scales[channel].decimals <= MAX_DECIMALS; scales[channel].decimals++) {
+        if (reads_as(entry, scales)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static bool encode_entry(const struct dump_entry *entry, const struct scale *scales,
@@ -64,19 +76,13 @@ static bool check_entry(struct dump *saved, const struct dump_entry *entry,
     if (is_unedited(entry, dumped_scales)) {
         return true;
     }
-    bool comparable =
-        entry->has_raw && (object->conversion.channel == NO_CHANNEL ||
-                           dumped_scales[object->conversion.channel].decimals != DECIMALS_UNKNOWN);
-    if (object->access == OBJECT_MEASURED && !comparable && entry->has_raw) {
-        return true;
-    }
     if (object->access != OBJECT_SETTING) {
         return FAIL(error,
                     "%s was edited, but restore never writes it, since it is %s; undo that, or "
                     "remove the entry",
                     entry->name, object->access == OBJECT_ACTION ? "an action" : "read-only");
     }
-    if (comparable) {
+    if (entry->has_raw) {
         warn_at(&saved->warnings, &saved->arena, NOWHERE,
                 "%s was edited; its \"value\" counts, not its \"raw\"", entry->name);
     }
@@ -143,7 +149,12 @@ static bool plan_step(const struct dump_entry *entry, const struct dump *live,
         step->wanted = entry->raw;
         step->wanted.length += step->wanted.length == 0;
     } else if (!encode_entry(entry, scales, &step->wanted, error)) {
-        if (!unedited || !known || !dump_same_value(entry, step->live) ||
+        int channel = object->conversion.channel;
+        bool same_scale =
+            channel == NO_CHANNEL || (scales[channel].decimals == dumped_scales[channel].decimals &&
+                                      scales[channel].unit == dumped_scales[channel].unit);
+        /* A value that could not be written is no obstacle as long as it needn't be. */
+        if (!unedited || !known || !same_scale ||
             !object_same(object, &entry->raw, &step->live->raw)) {
             return false;
         }

@@ -9,7 +9,7 @@ static bool pass_on(struct sim_wire *wire, struct port *const *ports, size_t por
     struct sim_chunk chunk;
     while (sim_wire_deliver(wire, clock_now(), &chunk)) {
         for (size_t i = 0; i < port_count; i++) {
-            if (chunk.sender != (int)i &&
+            if ((chunk.sender != (int)i || wire->echo) &&
                 !ports[i]->functions->send(ports[i], chunk.bytes, chunk.length, error)) {
                 return false;
             }

@@ -6,7 +6,7 @@
 
 #define REPLY_DELAY (2 * FDL_MS)
 
-static void note(const struct sim_slave *slave, const char *text)
+void sim_slave_note(const struct sim_slave *slave, const char *text)
 {
     if (slave->log.note != NULL) {
         slave->log.note(slave->log.context, slave->station, text);
@@ -29,7 +29,7 @@ static void wait_for_parameters(struct sim_slave *slave, uint32_t faults, const 
         apply_outputs(slave, now);
     }
     if (why != NULL) {
-        note(slave, why);
+        sim_slave_note(slave, why);
     }
     slave->state = SIM_WAIT_PRM;
     slave->master = DP_NO_MASTER;
@@ -95,7 +95,7 @@ void sim_slave_power_cycle(struct sim_slave *slave, fdl_time now)
 void sim_slave_check_watchdog(struct sim_slave *slave, fdl_time now)
 {
     if (now >= slave->acyclic.records.restart_at) {
-        note(slave, "restarted");
+        sim_slave_note(slave, "restarted");
         sim_slave_power_cycle(slave, now);
     }
     if (now >= slave->watchdog_expires) {
@@ -236,7 +236,7 @@ static void on_chk_cfg(struct sim_slave *slave, const struct fdl_frame *request,
         wait_for_parameters(slave, DP_DIAG_CFG_FAULT, "configuration refused", now);
     } else if (slave->state != SIM_DATA_EXCHANGE) {
         slave->state = SIM_DATA_EXCHANGE;
-        note(slave, "in data exchange");
+        sim_slave_note(slave, "in data exchange");
     }
 }
 
@@ -294,7 +294,7 @@ static void on_global_control(struct sim_slave *slave, const struct fdl_frame *r
     }
     bool clear = (command & DP_GLOBAL_CLEAR) != 0;
     if (clear != slave->clear) {
-        note(slave, clear ? "Clear" : "Operate");
+        sim_slave_note(slave, clear ? "Clear" : "Operate");
         slave->clear = clear;
     }
     if (clear || (command & (DP_GLOBAL_SYNC | DP_GLOBAL_UNSYNC))) {
@@ -320,7 +320,8 @@ static void serve_dpv1(struct sim_slave *slave, const struct fdl_frame *request,
         sim_acyclic_serve_class2(&slave->acyclic, request, answer, now);
         size_t after = sim_acyclic_open_connections(&slave->acyclic, now);
         if (after != before) {
-            note(slave, after > before ? "class 2 connection opened" : "class 2 connection closed");
+            sim_slave_note(slave, after > before ? "class 2 connection opened"
+                                                 : "class 2 connection closed");
         }
     } else {
         answer->code = FDL_RS;
@@ -381,7 +382,7 @@ static bool is_retry(struct sim_slave *slave, const struct fdl_frame *request)
 size_t sim_slave_hear(struct sim_slave *slave, const struct fdl_frame *request, fdl_time now,
                       uint8_t *reply)
 {
-    if (slave->absent) {
+    if (slave->absent || now < slave->off_until) {
         return 0;
     }
     sim_slave_check_watchdog(slave, now);
@@ -403,7 +404,10 @@ size_t sim_slave_hear(struct sim_slave *slave, const struct fdl_frame *request, 
         return encode_answer(slave, request, &answer, reply);
     }
     if (!is_retry(slave, request)) {
-        serve(slave, request, &answer, now);
+        answer.code = slave->refusal;
+        if (slave->refusal == FDL_OK) {
+            serve(slave, request, &answer, now);
+        }
         slave->last.valid = true;
         slave->last.source = request->source;
         slave->last.control = request->control;

@@ -24,7 +24,9 @@ struct sim_slave {
     uint8_t address;
     uint16_t ident;
     bool absent;
-    fdl_time not_ready_until; /* it reports Stat_Diag until then */
+    fdl_time off_until;
+    enum fdl_reply_code refusal; /* in place of serving a request, unless it is FDL_OK */
+    fdl_time not_ready_until;    /* it reports Stat_Diag until then */
     uint64_t exchanges;
     uint64_t violations; /* of the protocol, by the master */
     struct instrument instrument;
@@ -71,5 +73,7 @@ size_t sim_slave_hear(struct sim_slave *slave, const struct fdl_frame *request, 
                       uint8_t *reply);
 
 void sim_slave_check_watchdog(struct sim_slave *slave, fdl_time now);
+
+void sim_slave_note(const struct sim_slave *slave, const char *text);
 
 #endif

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "stack/sim/reply.h"
+
 /* A request that a pseudo-terminal delivers in pieces is still one request. */
 #define REAL_TIME_GAP (20 * FDL_MS)
 
@@ -22,6 +24,9 @@ struct sim_wire *sim_wire_create(const struct bench *bench, struct sim_log log, 
     }
     wire->baud = bench->master.link.timing.baud;
     wire->slaves = slaves;
+    wire->latency = bench->master.link.timing.latency;
+    wire->reply_timeout = fdl_reply_timeout(&bench->master.link.timing);
+    wire->faults.origin = now;
     wire->slave_count = bench->station_count;
     for (size_t i = 0; i < wire->slave_count; i++) {
         if (!sim_slave_init(&slaves[i], &bench->stations[i], log, now)) {
@@ -57,18 +62,26 @@ static void damage(struct sim_burst *burst)
 
 static void meet_other_bursts(struct sim_wire *wire, struct sim_burst *burst)
 {
-    for (struct sim_burst *other = wire->bursts; other < wire->bursts + wire->burst_count;
-         other++) {
+    for (size_t i = 0; i < wire->burst_count; i++) {
+        struct sim_burst *other = &wire->bursts[i];
         fdl_time other_end = time_of(wire, other, other->length);
         if (other == burst || other->delivered == other->length) {
             continue;
         }
-        if (!wire->exact) {
-            burst->start = fdl_later(burst->start, other_end);
-        } else if (burst->start < other_end && other->start < time_of(wire, burst, burst->length)) {
+        /* A slave doesn't queue replies, so one that has not begun by the next request is void. */
+        if (!wire->exact && burst->sender != SIM_FROM_SLAVE && other->sender == SIM_FROM_SLAVE &&
+            other->delivered == 0 && !other->held_up) {
+            other->delivered = other->length;
+        } else if (burst->start >= other_end ||
+                   other->start >= time_of(wire, burst, burst->length)) {
+            continue;
+        } else if (wire->exact) {
             wire->collisions++;
             damage(burst);
             damage(other);
+        } else {
+            burst->start = other_end;
+            i = SIZE_MAX; /* and start over, since it may meet another now */
         }
     }
 }
@@ -83,22 +96,24 @@ static struct sim_burst *free_burst(struct sim_wire *wire)
     return wire->burst_count < SIM_BURSTS ? &wire->bursts[wire->burst_count++] : NULL;
 }
 
-void sim_wire_send(struct sim_wire *wire, int sender, const uint8_t *bytes, size_t length,
-                   fdl_time now)
+struct sim_burst *sim_wire_send(struct sim_wire *wire, int sender, const uint8_t *bytes,
+                                size_t length, fdl_time now)
 {
     struct sim_burst *burst = length > 0 && length <= SIM_MAX_BURST ? free_burst(wire) : NULL;
     if (burst == NULL) {
-        return;
+        return NULL;
     }
     burst->sender = sender;
     burst->start = now;
     burst->length = length;
     burst->delivered = 0;
+    burst->held_up = false;
     memcpy(burst->bytes, bytes, length);
     memset(burst->damaged, 0, length);
-    wire->early_requests += sender != SIM_FROM_SLAVE && bytes[0] != 0xE5 &&
+    wire->early_requests += sender != SIM_FROM_SLAVE &&
                             now < wire->quiet_since + fdl_bits_time(wire->baud, FDL_SYN_BITS);
     meet_other_bursts(wire, burst);
+    return burst;
 }
 
 static size_t chunk_end(const struct sim_wire *wire, const struct sim_burst *burst)
@@ -133,14 +148,10 @@ fdl_time sim_wire_deadline(const struct sim_wire *wire)
 
 static void offer_to_slaves(struct sim_wire *wire, const struct fdl_frame *request, fdl_time now)
 {
-    for (struct sim_slave *slave = wire->slaves; slave < wire->slaves + wire->slave_count;
-         slave++) {
-        if (request->destination == slave->address || request->destination == FDL_BROADCAST) {
-            uint8_t reply[FDL_MAX_FRAME];
-            size_t size = sim_slave_hear(slave, request, now, reply);
-            uint32_t tsdr = slave->accepted.min_tsdr > FDL_MIN_TSDR_BITS ? slave->accepted.min_tsdr
-                                                                         : FDL_MIN_TSDR_BITS;
-            sim_wire_send(wire, SIM_FROM_SLAVE, reply, size, now + fdl_bits_time(wire->baud, tsdr));
+    for (size_t i = 0; i < wire->slave_count; i++) {
+        if (request->destination == wire->slaves[i].address ||
+            request->destination == FDL_BROADCAST) {
+            sim_reply(wire, i, request, now);
         }
     }
 }

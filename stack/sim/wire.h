@@ -3,6 +3,7 @@
 #ifndef STACK_SIM_WIRE_H
 #define STACK_SIM_WIRE_H
 
+#include "stack/sim/faults.h"
 #include "stack/sim/slave.h"
 
 enum {
@@ -19,6 +20,7 @@ struct sim_burst {
     bool damaged[SIM_MAX_BURST];
     size_t length;
     size_t delivered;
+    bool held_up; /* a late reply, which comes whatever has been sent since */
 };
 
 /* A part of a burst that has just passed. It is valid until the next call on the wire. */
@@ -38,6 +40,10 @@ struct sim_wire {
     bool exact;
     struct sim_slave *slaves;
     size_t slave_count;
+    struct sim_faults faults;
+    fdl_time latency; /* the master's, so that a split reply is in time and a late one is not */
+    fdl_time reply_timeout;
+    bool echo; /* masters hear themselves */
     uint64_t collisions;
     uint64_t early_requests; /* sent less than Tsyn after the traffic before */
 
@@ -52,8 +58,9 @@ struct sim_wire {
 struct sim_wire *sim_wire_create(const struct bench *bench, struct sim_log log, fdl_time now);
 void sim_wire_free(struct sim_wire *wire);
 
-void sim_wire_send(struct sim_wire *wire, int sender, const uint8_t *bytes, size_t length,
-                   fdl_time now);
+/* NULL if there was nothing to send, or no room. */
+struct sim_burst *sim_wire_send(struct sim_wire *wire, int sender, const uint8_t *bytes,
+                                size_t length, fdl_time now);
 
 /* When the next chunk has passed, or FDL_NEVER. */
 fdl_time sim_wire_deadline(const struct sim_wire *wire);

@@ -137,6 +137,19 @@ static void only_valid_readings_are_numbers(void **state)
                                &(struct record){.length = 2}, &value, &error));
 }
 
+static void a_text_is_padded_as_the_device_pads_it(void **state)
+{
+    (void)state;
+    const struct object *label = object_of("t12", "torque_label");
+    struct record record = {"a", 1};
+    assert_true(object_pad(label, &(struct record){"xy  ", 4}, false, &record));
+    assert_bytes(record.bytes, record.length, "61 20 20 20");
+    record = (struct record){"a", 1};
+    assert_false(object_pad(label, &(struct record){"full", 4}, false, &record));
+    assert_true(object_pad(label, &(struct record){"full", 4}, true, &record));
+    assert_bytes(record.bytes, record.length, "61 00 00 00");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -144,6 +157,7 @@ int main(void)
         cmocka_unit_test(values_as_people_write_them),
         cmocka_unit_test(what_is_refused_before_sending),
         cmocka_unit_test(only_valid_readings_are_numbers),
+        cmocka_unit_test(a_text_is_padded_as_the_device_pads_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -257,6 +257,32 @@ static void the_name_plate(void **state)
     assert_false(dpv1_im0_decode(record.data, 67, &im0));
 }
 
+static void alarms_that_differ_only_in_their_data_or_not_at_all_are_each_acknowledged(void **state)
+{
+    (void)state;
+    struct rig *rig = exchanging();
+    give_diagnosis(rig, READY "05 02 03 01 01");
+    expect_ack(rig, "5C 03 02 01", READY "05 02 03 01 02");
+    next_acyclic(rig);
+    script_answer(rig, FDL_DL, "5C 03 02 01");
+    script_request(rig);
+    give_diagnosis(rig, READY "05 02 03 01 02");
+    expect_ack(rig, "5C 03 02 01", READY);
+    rig_free(rig);
+}
+
+static void a_write_whose_retry_meets_a_restarted_slave_is_in_doubt(void **state)
+{
+    (void)state;
+    struct dpv1_job job = write_job(3, 4, "AB");
+    struct rig *rig = with_job(&job);
+    next_acyclic(rig);
+    script_request(rig);
+    script_answer(rig, FDL_RS, "");
+    assert_true(job.outcome == DPV1_RESTARTED && job.in_doubt);
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -270,6 +296,8 @@ int main(void)
         cmocka_unit_test(the_same_alarm_can_come_again_and_a_status_is_not_acknowledged),
         cmocka_unit_test(open_alarms_are_forgotten_when_the_slave_restarts),
         cmocka_unit_test(the_name_plate),
+        cmocka_unit_test(alarms_that_differ_only_in_their_data_or_not_at_all_are_each_acknowledged),
+        cmocka_unit_test(a_write_whose_retry_meets_a_restarted_slave_is_in_doubt),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

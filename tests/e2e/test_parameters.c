@@ -7,9 +7,9 @@
 
 #define BENCH                                                                                      \
     PATIENT_BUS                                                                                    \
-        "[station shaft]\naddress = 6\ndevice = t12\nenable = parameter_set\n"                     \
-        "[station hp]\naddress = 7\ndevice = t12hp\n[station force]\naddress = 5\ndevice = mp55\n" \
-        "[station raw]\naddress = 3\nident = 9\ncfg = 30\nuser_prm = 00 00 00\ndpv1 = yes\n"
+    "[station shaft]\naddress = 6\ndevice = t12\nenable = parameter_set\n"                         \
+    "[station hp]\naddress = 7\ndevice = t12hp\n[station force]\naddress = 5\ndevice = mp55\n"     \
+    "[station raw]\naddress = 3\nident = 9\ncfg = 30\nuser_prm = 00 00 00\ndpv1 = yes\n"
 #define AT(address) "--port", "bus", "--baud", "1.5M", "--address", address
 
 static struct process simulator;
@@ -219,6 +219,29 @@ static void an_interrupted_dump_closes_its_connection_and_leaves_no_file(void **
     assert_contains(stop(), "closed");
 }
 
+static void a_unit_edited_alone_is_refused_even_where_the_bytes_agree(void **state)
+{
+    (void)state;
+    start();
+    edited(done(pbdp("dump", AT("6"), "--device", "t12", "--format", "json")), "torque_unit",
+           json_string("kNm"));
+    assert_contains(pbdp("restore", "edited.json", AT("6"), "--yes").err, "convert the value");
+    assert_string_equal(done(pbdp("read", AT("6"), "--device", "t12", "torque_unit")), "Nm\n");
+    stop();
+}
+
+static void a_dump_goes_on_after_the_device_was_off(void **state)
+{
+    (void)state;
+    simulator =
+        simulate(scratch_file("bench.ini", BENCH), "--baud", "19200", "--fault", "shaft:off=1s@1s");
+    struct outcome dump = pbdp("dump", "--port", "bus", "--baud", "19200", "--address", "6",
+                               "--device", "t12", "--format", "json");
+    assert_int_equal(dump.status, 1);
+    assert_null(json_object_get(entry_of(parse_json(dump.out), "speed_limit4_source"), "error"));
+    stop();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -229,6 +252,8 @@ int main(void)
         cmocka_unit_test(a_restore_that_stops_says_what_was_written),
         cmocka_unit_test(other_devices_by_a_profile_or_by_walking),
         cmocka_unit_test(an_interrupted_dump_closes_its_connection_and_leaves_no_file),
+        cmocka_unit_test(a_unit_edited_alone_is_refused_even_where_the_bytes_agree),
+        cmocka_unit_test(a_dump_goes_on_after_the_device_was_off),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -175,7 +175,7 @@ static struct rig *run_with_echo(const char *setting, bool echo)
     char text[256];
     snprintf(text, sizeof text, "[bus]\ncycle = 100ms\necho = %s\n" STATION, setting);
     struct rig *rig = rig_new(text, NULL);
-    rig->echo = echo;
+    rig->wire->echo = echo;
     rig_start(rig, (struct engine_plan){.mode = DP_OPERATE});
     rig_run(rig, FDL_SECOND);
     return rig;

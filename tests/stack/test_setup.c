@@ -13,7 +13,7 @@ static void write_object(struct rig *rig, uint8_t slot, uint8_t index, const cha
 /* Every cycle's torque is either withheld or right in its unit; at the end it is in this one. */
 static void assert_settles_at(struct rig *rig, const char *unit, int decimals)
 {
-    for (int i = 0; i < 150; i++) {
+    for (int i = 0; i < 300; i++) {
         rig_cycles(rig, 1);
         struct reading torque = rig_read(rig, "shaft.torque_lp1");
         if (torque.problem == NULL) {
@@ -122,6 +122,44 @@ static void a_listed_value_is_checked_early_and_its_refusal_is_told(void **state
     rig_free(rig);
 }
 
+static void a_slow_parameter_set_gives_no_false_value(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(T12, NULL);
+    struct sim_slave *slave = rig->wire->slaves;
+    write_object(rig, 1, 0x22, "0004");
+    write_object(rig, 0, 0x31, "0003");
+    write_object(rig, 0, 0x30, "0001");
+    assert_settles_at(rig, "Nm", 2);
+    slave->clear = true; /* so that it ignores the control word for a while */
+    rig_set(rig, "shaft.parameter_set", "3");
+    rig_run(rig, 400 * FDL_MS);
+    slave->clear = false;
+    assert_settles_at(rig, "Nm", 4);
+    rig_free(rig);
+}
+
+static void a_stated_scale_is_not_trusted_after_a_restart(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(T12 "decimals = 3\nobject.torque_decimals = 3\n", T12);
+    sim_slave_power_cycle(rig->wire->slaves, rig->now);
+    assert_settles_at(rig, "Nm", 3);
+    rig_free(rig);
+    assert_contains(must_refuse_bench(T12 "decimals = 2\nobject.torque_decimals = 3\n"),
+                    ":9: object.torque_decimals contradicts");
+}
+
+static void nothing_is_written_after_a_refused_value(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(
+        T12 "object.torque_label = more than twenty characters\nobject.torque_limit1_enable = on\n",
+        NULL);
+    assert_int_equal(rig->wire->slaves[0].acyclic.records.writes, 0);
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -132,6 +170,9 @@ int main(void)
         cmocka_unit_test(listed_values_are_written_when_they_differ_in_dependency_order),
         cmocka_unit_test(listed_values_hold_in_the_initial_parameter_set),
         cmocka_unit_test(a_listed_value_is_checked_early_and_its_refusal_is_told),
+        cmocka_unit_test(a_slow_parameter_set_gives_no_false_value),
+        cmocka_unit_test(a_stated_scale_is_not_trusted_after_a_restart),
+        cmocka_unit_test(nothing_is_written_after_a_refused_value),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

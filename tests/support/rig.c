@@ -95,7 +95,7 @@ void rig_step(struct rig *rig, fdl_time limit)
 {
     struct sim_chunk chunk;
     while (sim_wire_deliver(rig->wire, rig->now, &chunk)) {
-        if (chunk.sender != 0 || rig->echo) {
+        if (chunk.sender != 0 || rig->wire->echo) {
             engine_receive(rig->engine, chunk.bytes, chunk.damaged, chunk.length, rig->now);
         }
     }

@@ -23,7 +23,7 @@ struct rig {
     struct engine *engine;
     struct sim_wire *wire;
     fdl_time now;
-    bool echo;
+
     struct sent log[RIG_LOG]; /* the master's first frames since rig_forget, but for tokens */
     size_t log_count;
     uint64_t event_cursor;

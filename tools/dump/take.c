@@ -57,7 +57,10 @@ struct error entry_text(const struct dump_entry *entry)
     } else if (entry->object != NULL && entry->object->is_text) {
         error_append(&text, "\"%s\"", entry->value);
     } else {
-        error_append(&text, "%s%s%s", entry->value, entry->unit[0] != '\0' ? " " : "", entry->unit);
+        double number = 0;
+        const char *unit =
+            parse_real(entry->value, &number, NULL, &(struct error){""}) ? entry->unit : "";
+        error_append(&text, "%s%s%s", entry->value, unit[0] != '\0' ? " " : "", unit);
     }
     return text;
 }

@@ -58,13 +58,17 @@ static bool read_plan(struct run *run, const struct arguments *arguments, fdl_ti
 {
     int64_t cycles = 0;
     run->plan.mode = DP_OPERATE;
-    if (!option_integer(arguments, "cycles", 1, INT64_MAX, &cycles, error) ||
+    int64_t priority = run->bus->bench->priority;
+    if (!option_integer(arguments, "priority", 0, 99, &priority, error) ||
+        !option_integer(arguments, "cycles", 1, INT64_MAX, &cycles, error) ||
         !option_duration(arguments, "duration", &run->plan.duration, error)) {
         return false;
     }
     if (option_text(arguments, "duration") != NULL && run->plan.duration == 0) {
         return FAIL(error, "--duration: 0 is no time; leave it out to run until Ctrl-C");
     }
+    run->bus->bench->priority = (int)priority;
+    run->bus->bench->lock_memory |= option_text(arguments, "lock-memory") != NULL;
     run->plan.cycles = (uint64_t)cycles;
     if (cycles == 0 && run->plan.duration == 0) {
         run->plan.duration = duration;

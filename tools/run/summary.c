@@ -13,7 +13,7 @@ static bool print_station(const struct engine *engine, size_t index)
 {
     const struct station *station = &engine->bench->stations[index];
     const struct dp_slave *slave = &engine->slaves[index];
-    const struct fdl_remote *remote = &engine->master.link.remotes[station->dp.address];
+    struct station_counters counters = engine_counters(engine, index);
     bool missing =
         slave->fault != DP_FAULT_NONE && engine->events.now - slave->inputs_time > MISSING_AT_END;
     print_line(stderr,
@@ -23,10 +23,28 @@ static bool print_station(const struct engine *engine, size_t index)
                slave->exchanges == 0 ? "never reached data exchange; "
                : missing             ? "missing at the end; "
                                      : "",
-               slave->exchanges, remote->retries, remote->timeouts, remote->bad_frames,
-               slave->restarts);
+               counters.exchanges, counters.retries, counters.timeouts, counters.bad_frames,
+               counters.restarts);
     return slave->exchanges > 0 && !missing && engine->stations[index].edges.failures == 0 &&
            engine->stations[index].setup.failed_writes == 0;
+}
+
+static void print_cycle(const struct engine *engine)
+{
+    const struct histogram *times = &engine->cycle_times;
+    if (times->count > 0) {
+        print_line(
+            stderr,
+            "cycle time: minimum %s, median %s, 99th percentile %s, maximum %s; %" PRIu64
+            " cycles, %" PRIu64 " skipped",
+            duration_text(times->minimum).text, duration_text(histogram_quantile(times, 0.5)).text,
+            duration_text(histogram_quantile(times, 0.99)).text, duration_text(times->maximum).text,
+            engine->samples.count, engine->master.skipped_cycles);
+    }
+    if (engine->master.link.counters.noise_bytes > 0) {
+        print_line(stderr, "line: %" PRIu64 " stray bytes",
+                   engine->master.link.counters.noise_bytes);
+    }
 }
 
 static bool print_log(const struct engine *engine, const struct logger *logger)
@@ -60,5 +78,6 @@ bool summary_print(const struct engine *engine, const struct logger *logger)
     for (size_t i = 0; i < engine->bench->station_count; i++) {
         good &= print_station(engine, i);
     }
+    print_cycle(engine);
     return print_log(engine, logger) && good;
 }

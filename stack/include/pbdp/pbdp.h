@@ -126,6 +126,25 @@ PBDP_API pbdp_status pbdp_set_bytes(pbdp_bus *bus, const char *signal, const uin
  */
 PBDP_API pbdp_status pbdp_fire(pbdp_bus *bus, const char *signal);
 
+typedef enum pbdp_counter {
+    PBDP_EXCHANGES = 0, /* that brought valid inputs */
+    PBDP_RETRIES = 1,
+    PBDP_TIMEOUTS = 2,   /* requests that were met with silence, probes included */
+    PBDP_BAD_FRAMES = 3, /* replies that were damaged, negative or of the wrong length */
+    PBDP_RESTARTS = 4    /* times that it dropped out of data exchange */
+} pbdp_counter;
+
+/* A station's count since the start. Doesn't block. Errors: PBDP_BAD_CALL. */
+PBDP_API pbdp_status pbdp_get_counter(pbdp_bus *bus, const char *station, pbdp_counter counter,
+                                      uint64_t *count);
+
+/*
+ * The time from one cycle's start to the next, over the whole run: 0 gives the minimum, 0.5 the
+ * median, 0.99 the 99th percentile and 1 the maximum. Doesn't block.
+ * Errors: PBDP_NOT_VALID before the second cycle, PBDP_BAD_CALL.
+ */
+PBDP_API pbdp_status pbdp_get_cycle_time(pbdp_bus *bus, double quantile, double *seconds);
+
 #ifdef __cplusplus
 }
 #endif

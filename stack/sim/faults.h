@@ -1,0 +1,58 @@
+/* What can go wrong on a simulated wire, by chance or at a set time. The chances are seeded. */
+#ifndef STACK_SIM_FAULTS_H
+#define STACK_SIM_FAULTS_H
+
+#include "stack/bench/bench.h"
+
+enum sim_fault {
+    SIM_FAULT_DEAF, /* the request doesn't arrive */
+    SIM_FAULT_LOST, /* the reply doesn't */
+    SIM_FAULT_DAMAGED,
+    SIM_FAULT_SPLIT,
+    SIM_FAULT_LATE,
+    SIM_FAULT_DUPLICATE,
+    SIM_FAULT_NOISE,
+    SIM_FAULT_RR,
+    SIM_FAULT_RS,
+    SIM_FAULT_LENGTH,
+    SIM_FAULT_POWER,
+    SIM_FAULT_MIXED, /* any of the above */
+    SIM_FAULT_ALARM,
+    SIM_FAULT_OFF, /* these two last for a time */
+    SIM_FAULT_NOT_READY,
+    SIM_FAULT_NONE,
+};
+
+enum {
+    SIM_MAX_RULES = 64,
+    SIM_ANY_STATION = -1
+};
+
+struct sim_rule {
+    enum sim_fault fault;
+    int station;
+    double chance; /* for each request; 0 is once for each station */
+    fdl_time from;
+    fdl_time duration;
+    bool struck[FDL_MAX_ADDRESS];
+};
+
+struct sim_faults {
+    struct sim_rule rules[SIM_MAX_RULES];
+    size_t count;
+    uint64_t random;
+    fdl_time origin; /* of the rules' times */
+    uint64_t injected;
+};
+
+/* Reads [STATION:]KIND[=PERCENT% or =DURATION][@TIME]. */
+bool sim_faults_add(struct sim_faults *faults, const struct bench *bench, const char *text,
+                    struct error *error);
+
+/* The fault for a request to that station, and how long it lasts. */
+enum sim_fault sim_faults_draw(struct sim_faults *faults, size_t station, fdl_time now,
+                               fdl_time *duration);
+
+uint32_t sim_faults_random(struct sim_faults *faults, uint32_t limit);
+
+#endif

@@ -1,0 +1,9 @@
+/* A slave's turn on the simulated wire: it hears a request and replies, and a fault may strike. */
+#ifndef STACK_SIM_REPLY_H
+#define STACK_SIM_REPLY_H
+
+#include "stack/sim/wire.h"
+
+void sim_reply(struct sim_wire *wire, size_t slave, const struct fdl_frame *request, fdl_time now);
+
+#endif
