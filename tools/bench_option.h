@@ -7,7 +7,7 @@
 
 #define PORT_OPTION                                                                                \
     {                                                                                              \
-        "port", "PORT", "a tty or a link to one, or sim", false                                    \
+        "port", "PORT", "a tty, ftdi:SERIAL, tcp:HOST:PORT or sim", false                                    \
     }
 #define BAUD_OPTION                                                                                \
     {                                                                                              \
