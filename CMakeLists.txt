@@ -27,7 +27,8 @@ set(PBDP_STRICT_WARNINGS -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(PBDP_LIBRARY_DEPS REQUIRED IMPORTED_TARGET inih libserialport)
+pkg_check_modules(PBDP_LIBRARY_DEPS REQUIRED IMPORTED_TARGET inih libserialport libftdi1>=1.5
+                  libusb-1.0)
 pkg_check_modules(PBDP_PROGRAM_DEPS REQUIRED IMPORTED_TARGET jansson)
 
 # Every layer with its internal symbols, for the program and the tests.

@@ -11,7 +11,8 @@
 static const char *const ancestors[] = {"device", "device/..", "device/../..", "device/../../.."};
 
 enum {
-    ANCESTOR_COUNT = sizeof ancestors / sizeof *ancestors
+    ANCESTOR_COUNT = sizeof ancestors / sizeof *ancestors,
+    RATE_TOLERANCE_PER_MILLE = 3
 };
 
 #define CP210X_CAUTION                                                                             \
@@ -28,6 +29,10 @@ static const struct {
     {"ftdi_sio", "bcdDevice", "0600", {"FT232R", 3000000, .latency_timer = true}},
     {"ftdi_sio", "bcdDevice", "1000", {"FT-X", 3000000, .latency_timer = true}},
     {"ftdi_sio", "bcdDevice", "0900", {"FT232H", 12000000, .latency_timer = true}},
+    {"ftdi_sio", "bcdDevice", "0400", {"FT232B", 3000000, .latency_timer = true}},
+    {"ftdi_sio", "bcdDevice", "0500", {"FT2232D", 3000000, .latency_timer = true}},
+    {"ftdi_sio", "bcdDevice", "0700", {"FT2232H", 12000000, .latency_timer = true}},
+    {"ftdi_sio", "bcdDevice", "0800", {"FT4232H", 12000000, .latency_timer = true}},
     {"ftdi_sio", NULL, NULL, {"FTDI chip", .latency_timer = true}},
     /* The family shares one USB id. */
     {"cp210x", "product", "CP2102N", {"CP2102N", .caution = CP210X_CAUTION}},
@@ -99,6 +104,13 @@ static bool describe_usb(struct adapter *adapter, const char *folder)
     adapter->product = kernel_line("%s/product", folder);
     adapter->serial = kernel_line("%s/serial", folder);
     return true;
+}
+
+bool adapter_describe_usb(struct adapter *adapter, const char *folder, const char *driver)
+{
+    *adapter = (struct adapter){.chip = find_chip(driver, folder)};
+    adapter->usb = describe_usb(adapter, folder);
+    return adapter->usb;
 }
 
 bool adapter_describe(struct adapter *adapter, const char *path)
@@ -178,6 +190,11 @@ bool adapter_check(const struct adapter *adapter, uint32_t baud, struct error *e
         }
     }
     return true;
+}
+
+bool adapter_rate_is_close(uint32_t actual, uint32_t wanted)
+{
+    return llabs((long long)actual - wanted) * 1000 <= (long long)wanted * RATE_TOLERANCE_PER_MILLE;
 }
 
 struct adapter_text adapter_text(const struct adapter *adapter)

@@ -31,11 +31,17 @@ struct adapter {
 /* The path has no links in it. False if sysfs doesn't list it, as with a pseudo-terminal. */
 bool adapter_describe(struct adapter *adapter, const char *path);
 
+/* From a USB device's folder, as the chip that this driver would see. The path stays empty. */
+bool adapter_describe_usb(struct adapter *adapter, const char *folder, const char *driver);
+
 /* The serial ports that have hardware behind them, USB first. Returns how many were stored. */
 size_t adapter_list(struct adapter *adapters, size_t capacity);
 
 /* False if the chip is known not to carry PROFIBUS at this rate. The message names no port. */
 bool adapter_check(const struct adapter *adapter, uint32_t baud, struct error *error);
+
+/* Within the 0.3 % that the standard allows a station. */
+bool adapter_rate_is_close(uint32_t actual, uint32_t wanted);
 
 struct adapter_text {
     char text[448];

@@ -2,18 +2,20 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "stack/port/clock.h"
 
-/* The kernel holds many telegrams, so a buffer that stays full this long has stopped draining. */
-enum {
-    SEND_PATIENCE_MS = 100
-};
-
 static bool fail_io(const struct descriptor_port *self, int cause, struct error *error)
 {
-    bool hung_up = cause == EIO || cause == ENXIO || cause == ENODEV;
+    if (self->socket && (cause == ETIMEDOUT || cause == EHOSTUNREACH || cause == ENETUNREACH)) {
+        return FAIL(error,
+                    "%s: the converter has stopped answering; check its power and the network",
+                    self->name);
+    }
+    bool hung_up =
+        cause == EIO || cause == ENXIO || cause == ENODEV || cause == EPIPE || cause == ECONNRESET;
     return FAIL(error, "%s: %s", self->name, hung_up ? self->lost : strerror(cause));
 }
 
@@ -22,7 +24,8 @@ bool descriptor_send(struct port *port, const uint8_t *bytes, size_t length, str
     const struct descriptor_port *self = (struct descriptor_port *)port;
     fdl_time deadline = FDL_NEVER;
     for (size_t sent = 0;;) {
-        ssize_t count = write(self->fd, bytes + sent, length - sent);
+        ssize_t count = self->socket ? send(self->fd, bytes + sent, length - sent, MSG_NOSIGNAL)
+                                     : write(self->fd, bytes + sent, length - sent);
         if (count < 0 && errno != EAGAIN && errno != EINTR) {
             return fail_io(self, errno, error);
         }
@@ -35,9 +38,9 @@ bool descriptor_send(struct port *port, const uint8_t *bytes, size_t length, str
             return FAIL(error,
                         "%s: the send buffer stayed full for %d ms; the adapter or the program at "
                         "the other end has stalled",
-                        self->name, SEND_PATIENCE_MS);
+                        self->name, PORT_SEND_PATIENCE_MS);
         }
-        deadline = fdl_earlier(deadline, now + SEND_PATIENCE_MS * FDL_MS);
+        deadline = fdl_earlier(deadline, now + PORT_SEND_PATIENCE_MS * FDL_MS);
         clock_poll(&(struct pollfd){.fd = self->fd, .events = POLLOUT}, 1, deadline);
     }
 }

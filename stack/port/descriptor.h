@@ -8,6 +8,7 @@
 struct descriptor_port {
     struct port port;
     int fd;
+    bool socket;
     const char *lost; /* what a hang-up means for this kind */
     char name[256];
 };

@@ -45,6 +45,13 @@ bool explain_missing(const char *name, struct error *error)
     return false;
 }
 
+bool explain_no_ftdi_chip(struct error *error)
+{
+    error_set(error, NOWHERE, "no FTDI chip of a known type is attached");
+    append_adapters(error);
+    return false;
+}
+
 bool explain_not_a_tty(struct error *error)
 {
     error_set(error, NOWHERE, "not a serial port");

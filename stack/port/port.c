@@ -1,6 +1,16 @@
 #include "stack/port/port.h"
 
+#include <string.h>
+#include <strings.h>
+
+#include "stack/port/ftdi_port.h"
+#include "stack/port/tcp.h"
 #include "stack/port/tty.h"
+
+static bool has_prefix(const char *name, const char *prefix)
+{
+    return strncasecmp(name, prefix, strlen(prefix)) == 0;
+}
 
 struct port *port_open(const struct port_options *options, struct error *error)
 {
@@ -12,6 +22,12 @@ struct port *port_open(const struct port_options *options, struct error *error)
         error_set(error, NOWHERE, "%s: %u bit/s is not a PROFIBUS rate", options->name,
                   options->baud);
         return NULL;
+    }
+    if (has_prefix(options->name, FTDI_PREFIX)) {
+        return ftdi_port_open(options, error);
+    }
+    if (has_prefix(options->name, TCP_PREFIX)) {
+        return tcp_open(options, error);
     }
     return tty_open(options, error);
 }

@@ -6,7 +6,9 @@
 #include "gsd/text/error.h"
 
 enum {
-    PORT_CHUNK = 512
+    PORT_CHUNK = 512,
+    /* Many telegrams can be queued, so a queue that stays full this long has stopped draining. */
+    PORT_SEND_PATIENCE_MS = 100
 };
 
 struct port_options {

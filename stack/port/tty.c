@@ -80,12 +80,11 @@ static bool find_device(const char *name, char *path, struct stat *device, struc
     return FAIL(error, "cannot follow the path: %s", strerror(errno));
 }
 
-static bool open_device(struct tty *tty, const char *path, const struct stat *device,
-                        struct error *error)
+static bool open_device(int *fd, const char *path, const struct stat *device, struct error *error)
 {
-    tty->base.fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    if (tty->base.fd >= 0) {
-        return isatty(tty->base.fd) || explain_not_a_tty(error);
+    *fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    if (*fd >= 0) {
+        return isatty(*fd) || explain_not_a_tty(error);
     }
     switch (errno) {
     case EACCES:
@@ -110,19 +109,28 @@ static bool is_pseudo(const char *path, const struct stat *device)
            !adapter_describe(&adapter, path);
 }
 
+/* Before any setting, since those would change under the first user too. */
+static bool lock_device(int fd, const char *path, struct error *error)
+{
+    return flock(fd, LOCK_EX | LOCK_NB) == 0 || explain_held(path, error);
+}
+
 /* TIOCEXCL doesn't keep root out, and many terminal programs take no lock at all. */
-static bool has_other_user(int fd, const char *path)
+static bool check_sole_user(int fd, const char *path, struct error *error)
 {
     int exclusive = 0;
-    return (ioctl(fd, TIOCGEXCL, &exclusive) == 0 && exclusive != 0) || holder_reading(path) != 0;
+    if ((ioctl(fd, TIOCGEXCL, &exclusive) != 0 || exclusive == 0) && holder_reading(path) == 0) {
+        return true;
+    }
+    flock(fd, LOCK_UN);
+    return explain_held(path, error);
 }
 
 static bool take_real(struct tty *tty, const char *path, const struct port_options *options,
                       struct error *error)
 {
-    if (has_other_user(tty->base.fd, path)) {
-        flock(tty->base.fd, LOCK_UN);
-        return explain_held(path, error);
+    if (!check_sole_user(tty->base.fd, path, error)) {
+        return false;
     }
     tty->base.port.functions = &real_functions;
     tty->base.port.paced = true;
@@ -148,15 +156,26 @@ static bool take(struct tty *tty, const struct port_options *options, struct err
     char path[PATH_MAX];
     struct stat device = {0};
     if (!find_device(options->name, path, &device, error) ||
-        !open_device(tty, path, &device, error)) {
+        !open_device(&tty->base.fd, path, &device, error) ||
+        !lock_device(tty->base.fd, path, error)) {
         return false;
-    }
-    /* Before any setting, since those would change under the first user too. */
-    if (flock(tty->base.fd, LOCK_EX | LOCK_NB) != 0) {
-        return explain_held(path, error);
     }
     return is_pseudo(path, &device) ? take_pseudo(tty, options, error)
                                     : take_real(tty, path, options, error);
+}
+
+bool tty_reserve(const char *name, int *fd, struct error *error)
+{
+    char path[PATH_MAX];
+    struct stat device = {0};
+    *fd = -1;
+    /* A container may have the USB device without the tty's node. */
+    if (realpath(name, path) == NULL || stat(path, &device) != 0) {
+        return true;
+    }
+    return (open_device(fd, path, &device, error) && lock_device(*fd, path, error) &&
+            check_sole_user(*fd, path, error)) ||
+           FAIL_WITHIN(error, NOWHERE, "%s", name);
 }
 
 struct port *tty_open(const struct port_options *options, struct error *error)

@@ -3,17 +3,11 @@
 #include <errno.h>
 #include <libserialport.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 
 #include "stack/port/adapter.h"
 #include "stack/port/line.h"
-
-/* What the standard allows a station. */
-enum {
-    RATE_TOLERANCE_PER_MILLE = 3
-};
 
 static bool fail_setting(uint32_t baud, struct error *error)
 {
@@ -72,7 +66,7 @@ static bool check_line(int fd, uint32_t baud, struct error *error)
     if (!line_read(fd, &line)) {
         return fail_setting(baud, error);
     }
-    if (llabs((long long)line.baud - baud) * 1000 > (long long)baud * RATE_TOLERANCE_PER_MILLE) {
+    if (!adapter_rate_is_close(line.baud, baud)) {
         return FAIL(error,
                     "the driver set %u bit/s instead of %u, and PROFIBUS allows 0.3 %% off; "
                     "choose another rate or another adapter",

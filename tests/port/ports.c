@@ -1,6 +1,7 @@
 #include "tests/port/ports.h"
 
 #include <signal.h>
+#include <sys/eventfd.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -94,9 +95,10 @@ void expect_transparent(struct port *left, struct port *right)
         every.data[i] = (uint8_t)(i + 0x80); /* puts FF 00 in the middle */
     }
     send_bytes(left, every);
-    expect_bytes(right, every);
     send_bytes(right, every);
+    /* In this order, since a stand-in chip on the left only works while it is being read. */
     expect_bytes(left, every);
+    expect_bytes(right, every);
 }
 
 void expect_silence(struct port *port)
@@ -108,6 +110,41 @@ void expect_silence(struct port *port)
     assert_int_equal(input.length, 0);
     assert_false(input.woken);
     assert_true(clock_now() >= deadline);
+}
+
+void expect_wakeable(struct port *port)
+{
+    struct error error;
+    struct port_input input;
+    eventfd_t count = 0;
+    int wake_fd = eventfd(1, EFD_CLOEXEC | EFD_NONBLOCK);
+    check_done(port->functions->receive(port, FDL_NEVER, wake_fd, &input, &error), &error);
+    assert_true(input.woken);
+    assert_int_equal(input.length, 0);
+    assert_int_equal(eventfd_read(wake_fd, &count), 0);
+    close(wake_fd);
+}
+
+struct error receive_until_failure(struct port *port)
+{
+    struct error error;
+    struct port_input input;
+    fdl_time deadline = clock_now() + 30 * FDL_SECOND;
+    while (port->functions->receive(port, deadline, -1, &input, &error)) {
+        assert_true(clock_now() < deadline);
+    }
+    return error;
+}
+
+struct error send_until_failure(struct port *port)
+{
+    static const uint8_t bytes[255];
+    struct error error;
+    fdl_time deadline = clock_now() + 30 * FDL_SECOND;
+    while (port->functions->send(port, bytes, sizeof bytes, &error)) {
+        assert_true(clock_now() < deadline);
+    }
+    return error;
 }
 
 pid_t start_child(const char *name, bool (*act)(const char *path), const char *path)

@@ -27,6 +27,11 @@ void expect_hex(struct port *port, const char *text);
 void expect_transparent(struct port *left, struct port *right);
 /* Checks that receive sleeps to a deadline, and gives nothing. */
 void expect_silence(struct port *port);
+/* Checks that wake_fd ends a receive that has no deadline, and is left unread. */
+void expect_wakeable(struct port *port);
+/* Receives, or sends, until the port fails. */
+struct error receive_until_failure(struct port *port);
+struct error send_until_failure(struct port *port);
 
 /* A child of that name, which has done `act` by the time this returns, and then only waits. */
 pid_t start_child(const char *name, bool (*act)(const char *path), const char *path);

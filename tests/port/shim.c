@@ -20,9 +20,12 @@ void shim_enter(char **argv)
 int shim_reset(void **state)
 {
     static const char *const names[] = {
-        "PBDP_SHIM_CHIP",           "PBDP_SHIM_SERIAL", "PBDP_SHIM_PORTS",
-        "PBDP_SHIM_BAUD",           "PBDP_SHIM_RS485",  "PBDP_SHIM_NO_PARITY",
-        "PBDP_SHIM_NO_LOW_LATENCY", "PBDP_SHIM_MARKS",  "PBDP_SHIM_LIBRARY_LOCKS",
+        "PBDP_SHIM_CHIP",           "PBDP_SHIM_SERIAL",
+        "PBDP_SHIM_PORTS",          "PBDP_SHIM_BAUD",
+        "PBDP_SHIM_RS485",          "PBDP_SHIM_NO_PARITY",
+        "PBDP_SHIM_NO_LOW_LATENCY", "PBDP_SHIM_MARKS",
+        "PBDP_SHIM_LIBRARY_LOCKS",  "PBDP_SHIM_USB",
+        "PBDP_SHIM_USB_FAULT",      "PBDP_SHIM_TRACE",
     };
     (void)state;
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {

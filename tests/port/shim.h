@@ -8,6 +8,8 @@
  *   PBDP_SHIM_SERIAL          the USB serial number
  *   PBDP_SHIM_PORTS           further adapters that sysfs lists, as in "ttyUSB0 ttyUSB1"
  *   PBDP_SHIM_BAUD            the rate that the driver sets, whatever it is asked for
+ *   PBDP_SHIM_TRACE           a file that gets an o for each attempt of the bus thread to open a
+ *                             port, and a p for each of its ppolls
  *
  * and these count when they are set at all:
  *
@@ -18,6 +20,9 @@
  *   PBDP_SHIM_LIBRARY_LOCKS   sp_open takes the flock, as it does after release 0.1.1
  *
  * Unlike an adapter, a pseudo-terminal stays exclusive after its client has been killed.
+ *
+ * The shim also takes the place of libusb, so that the real libftdi1 runs on stand-in chips and
+ * never sees the machine's USB. tests/port/usb_chips.h plugs those in.
  */
 #ifndef TESTS_PORT_SHIM_H
 #define TESTS_PORT_SHIM_H

@@ -1,5 +1,5 @@
-# The stand-in for a serial adapter; see shim.h. It may be loaded into programs that have no
-# sanitizer runtime, so it is built without.
+# The stand-in for a serial adapter and for libusb; see shim.h. It may be loaded into programs that
+# have no sanitizer runtime, so it is built without.
 file(GLOB shim_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/shim/*.c)
 add_library(serial_shim MODULE ${shim_sources})
 target_include_directories(serial_shim PRIVATE ${PROJECT_SOURCE_DIR}
@@ -12,4 +12,5 @@ target_link_libraries(serial_shim PRIVATE ${CMAKE_DL_LIBS})
 add_dependencies(test_support serial_shim)
 target_compile_definitions(test_support PUBLIC PBDP_SERIAL_SHIM="$<TARGET_FILE:serial_shim>")
 target_sources(test_support PRIVATE ${CMAKE_CURRENT_LIST_DIR}/shim.c
-               ${CMAKE_CURRENT_LIST_DIR}/ports.c)
+               ${CMAKE_CURRENT_LIST_DIR}/ports.c ${CMAKE_CURRENT_LIST_DIR}/usb_chips.c
+               ${CMAKE_CURRENT_LIST_DIR}/bridge.c)

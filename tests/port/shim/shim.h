@@ -32,6 +32,12 @@ struct fake_driver {
 /* NULL unless the descriptor stands for an adapter. */
 struct fake_driver *fake_driver(int fd);
 
+/* Stands for /sys/bus/usb/devices. */
+const char *usb_folder(void);
+
+/* Adds a letter to the file PBDP_SHIM_TRACE, if the bus thread is the caller. */
+void trace(char letter);
+
 static inline bool is_set(const char *variable)
 {
     return getenv(variable) != NULL;

@@ -1,7 +1,11 @@
-/* A /sys/class/tty that holds only the fake adapters, a console and an empty UART slot. */
+/*
+ * A /sys/class/tty that holds only the fake adapters, a console and an empty UART slot, and a
+ * /sys/bus/usb/devices that is the test's own folder.
+ */
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -10,6 +14,7 @@
 #include "tests/port/shim/shim.h"
 
 #define TTY_CLASS "/sys/class/tty"
+#define USB_DEVICES "/sys/bus/usb/devices"
 
 static const struct fake_chip chips[] = {
     {"ft232r", "ftdi_sio", "0403", "6001", "0600", "FT232R USB UART", NULL},
@@ -93,6 +98,35 @@ static const char *entry(const char *path)
     return chip != NULL ? adapter_entry(chip, rest) : NULL;
 }
 
+const char *usb_folder(void)
+{
+    const char *folder = getenv("PBDP_SHIM_USB");
+    return folder != NULL ? folder : "/dev/null";
+}
+
+static const char *redirect(const char *path, const char *start, const char *kept, char *buffer)
+{
+    if (strncmp(path, start, strlen(start)) != 0) {
+        return path;
+    }
+    snprintf(buffer, PATH_MAX, "%s%s%s", usb_folder(), kept, path + strlen(start));
+    return buffer;
+}
+
+EXPORTED char *realpath(const char *path, char *resolved)
+{
+    char buffer[PATH_MAX];
+    trace('o');
+    return REAL(realpath)(redirect(path, "/dev/ttyUSBshim", "/ttyUSBshim", buffer), resolved);
+}
+
+/* What realpath is called under _FORTIFY_SOURCE. */
+EXPORTED char *__realpath_chk(const char *path, char *resolved, size_t size)
+{
+    (void)size;
+    return realpath(path, resolved);
+}
+
 EXPORTED ssize_t readlink(const char *path, char *buffer, size_t size)
 {
     if (!is_faked(path)) {
@@ -125,8 +159,9 @@ EXPORTED int __lxstat(int version, const char *path, struct stat *status)
 
 EXPORTED FILE *fopen(const char *path, const char *mode)
 {
+    char buffer[PATH_MAX];
     if (!is_faked(path)) {
-        return REAL(fopen)(path, mode);
+        return REAL(fopen)(redirect(path, USB_DEVICES, "", buffer), mode);
     }
     const char *line = entry(path);
     FILE *file = line != NULL ? fmemopen(NULL, strlen(line) + 2, "w+") : NULL;
@@ -140,8 +175,12 @@ EXPORTED FILE *fopen(const char *path, const char *mode)
 EXPORTED int scandir(const char *path, struct dirent ***list, int (*filter)(const struct dirent *),
                      int (*compare)(const struct dirent **, const struct dirent **))
 {
+    char buffer[PATH_MAX];
+    if (strcmp(path, USB_DEVICES) == 0) {
+        trace('o');
+    }
     if (strcmp(path, TTY_CLASS) != 0) {
-        return scandirat(AT_FDCWD, path, list, filter, compare);
+        return scandirat(AT_FDCWD, redirect(path, USB_DEVICES, "", buffer), list, filter, compare);
     }
     char names[256];
     const char *ports = getenv("PBDP_SHIM_PORTS");
