@@ -171,9 +171,9 @@ static void unplugging_gives_null_until_the_port_is_back(void **state)
     size_t seen = await_after(run.out_path, 0, VALID);
     unplug();
     await_text(run.err_path, "No value is valid until the port is back");
-    seen = await_after(run.out_path, seen, "\"raw.in\": null");
+    seen = await_after(run.out_path, seen, "{\"raw.in\": null, \"raw.out\": null}");
     expect_patient_attempts();
-    assert_lacks(file_text(run.out_path) + seen, "\"raw.in\": \"");
+    assert_lacks(file_text(run.out_path) + seen, BYTES);
 
     assert_int_equal(listen(converter.fd, 1), 0);
     plug_in();
