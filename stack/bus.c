@@ -13,6 +13,8 @@
 #include "stack/thread.h"
 
 #define REOPEN_INTERVAL (250 * FDL_MS)
+#define MAX_REOPEN_PAUSE (5 * FDL_SECOND)
+#define MAX_SPIN (30 * FDL_US)
 
 void bus_lock(struct pbdp_bus *bus)
 {
@@ -75,6 +77,15 @@ static bool end_turn(struct pbdp_bus *bus, uint64_t changes)
     return going;
 }
 
+/* Sleeping through the idle time from 1.5 Mbit/s up costs as much CPU, and wakes up too late. */
+static bool spin_if_short(fdl_time deadline, fdl_time now)
+{
+    bool short_wait = deadline > now && deadline - now <= MAX_SPIN;
+    while (short_wait && clock_now() < deadline) {
+    }
+    return short_wait;
+}
+
 /* Returns true when the engine has ended, and false when the port has failed. */
 static bool serve_port(struct pbdp_bus *bus, struct error *error)
 {
@@ -99,6 +110,10 @@ static bool serve_port(struct pbdp_bus *bus, struct error *error)
             fdl_link_sent(&engine->master.link, clock_now());
             deadline = deadline == before ? engine->master.link.deadline : deadline;
         }
+        if (input.length > 0 && spin_if_short(deadline, now)) {
+            input.length = 0;
+            continue;
+        }
         if (!port->functions->receive(port, deadline, bus->wake_fd, &input, error)) {
             return false;
         }
@@ -118,7 +133,7 @@ void bus_add_event(struct pbdp_bus *bus, enum event_level level, const char *tex
 }
 
 /* Returns false if the engine ends before the port is back. */
-static bool await_port(struct pbdp_bus *bus, const struct error *cause)
+static bool await_port(struct pbdp_bus *bus, const struct error *cause, fdl_time pause)
 {
     bus->port->functions->close(bus->port);
     bus->port = NULL;
@@ -137,7 +152,7 @@ static bool await_port(struct pbdp_bus *bus, const struct error *cause)
         struct error error;
         if (clock_poll(&wake, 1, clock_now() + REOPEN_INTERVAL) > 0) {
             drain_wake(bus);
-        } else {
+        } else if ((pause -= REOPEN_INTERVAL) <= 0) {
             bus_open_port(bus, &error);
         }
     }
@@ -169,7 +184,14 @@ static void *run_thread(void *context)
     prctl(PR_SET_TIMERSLACK, 1UL);
     ask_for_real_time(bus);
     struct error error;
-    while (!serve_port(bus, &error) && await_port(bus, &error)) {
+    /* A port that fails as soon as it is opened is tried less and less often. */
+    for (fdl_time pause = 0, opened = clock_now(); !serve_port(bus, &error); opened = clock_now()) {
+        pause = clock_now() - opened < REOPEN_INTERVAL
+                    ? fdl_earlier(2 * pause + REOPEN_INTERVAL, MAX_REOPEN_PAUSE)
+                    : 0;
+        if (!await_port(bus, &error, pause)) {
+            break;
+        }
     }
     eventfd_write(bus->ended_fd, 1);
     return NULL;

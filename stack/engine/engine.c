@@ -19,6 +19,11 @@ static void on_fault(struct engine *engine, size_t index)
     const struct dp_slave *slave = &engine->slaves[index];
     struct error message;
     describe_fault(&engine->bench->stations[index], slave, &message);
+    const struct fdl_line_counters *line = &engine->master.link.counters;
+    if (slave->fault == DP_FAULT_ABSENT && line->missing_echoes > line->echoes) {
+        error_set(&message, NOWHERE,
+                  "answers, but the adapter gives no echo of the request; set `echo = auto`");
+    }
     bool passing = slave->fault == DP_FAULT_RESTARTED || slave->fault == DP_FAULT_NOT_READY;
     events_add(&engine->events, EVENT_STATION, passing ? EVENT_WARNING : EVENT_ERROR,
                &engine->bench->stations[index], "%s", message.text);
@@ -35,7 +40,7 @@ static void on_slave_news(void *context, size_t index, unsigned news, fdl_time n
                    "took ident number 0x%04X from the device; `ident = 0x%04X` would pin it",
                    dp_slave_ident(&engine->slaves[index]), dp_slave_ident(&engine->slaves[index]));
     }
-    if ((news & DP_NEWS_FAULT) && engine->failure.text[0] == '\0') {
+    if ((news & DP_NEWS_FAULT) && !engine->losing_bus) {
         on_fault(engine, index);
     }
     if (news & DP_NEWS_BLOCKS) {
@@ -353,13 +358,21 @@ static void follow_plan(struct engine *engine, fdl_time now)
     }
 }
 
+/* The cause is told once, not as a fault of each station. */
+static void lose_bus(struct engine *engine, fdl_time now)
+{
+    engine->losing_bus = true;
+    dp_master_lose_bus(&engine->master, now);
+    engine->losing_bus = false;
+}
+
 static void watch_line(struct engine *engine, fdl_time now)
 {
     const struct fdl_link *link = &engine->master.link;
     if (link->state == FDL_LINK_OTHER_MASTER || link->state == FDL_LINK_NOT_QUIET) {
         describe_link_failure(link, &engine->failure);
         events_add(&engine->events, EVENT_BUS, EVENT_ERROR, NULL, "%s", engine->failure.text);
-        dp_master_lose_bus(&engine->master, now);
+        lose_bus(engine, now);
         end(engine);
     } else if (link->counters.noise_bytes > engine->noise_reported &&
                now >= engine->next_noise_report) {
@@ -414,7 +427,7 @@ void engine_offline(struct engine *engine, fdl_time now)
     follow_plan(engine, now);
     fdl_link_restart(&engine->master.link, now);
     engine->last_cycle_start = 0;
-    dp_master_lose_bus(&engine->master, now);
+    lose_bus(engine, now);
     drop_connections(engine);
     if (engine->phase == ENGINE_STARTING) {
         begin_running(engine);

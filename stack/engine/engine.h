@@ -55,6 +55,7 @@ struct engine {
     fdl_time first_cycle;         /* of the start-up */
     fdl_time origin;              /* the start of the first sample's cycle */
     uint64_t noise_reported;
+    bool losing_bus;
     fdl_time next_noise_report;
 };
 

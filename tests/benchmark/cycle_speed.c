@@ -1,4 +1,5 @@
 /* pbdp's cycle against a bare loop. docs/performance.md has the method and the figures. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,8 +8,8 @@
 #include "tests/benchmark/trial.h"
 
 enum {
-    ROUNDS = 5,
-    SECONDS = 2,
+    ROUNDS = 9,
+    SECONDS = 1,
     SLAVES = 8
 };
 
@@ -26,6 +27,7 @@ static double quantile(double *values, size_t count, double share)
 
 struct medians {
     double rate;
+    double typical_us; /* the median exchange, which a stall of the machine doesn't move */
     double cpu_us;
     long resident_kb;
     fdl_time shortest_gap;
@@ -36,11 +38,14 @@ static void measure(const struct trial *trials, size_t count, struct medians *me
 {
     double rates[4][ROUNDS];
     double cpu_us[4][ROUNDS];
+    double typical_us[4][ROUNDS];
     for (size_t i = 0; i < count * ROUNDS; i++) {
         struct result result = trial_run(trials[i % count]);
         struct medians *own = &medians[i % count];
         rates[i % count][i / count] = result.rate;
         cpu_us[i % count][i / count] = result.cpu_us;
+        typical_us[i % count][i / count] =
+            (double)histogram_quantile(&result.tally.intervals, 0.5) / 1e3;
         own->resident_kb = i < count || result.resident_kb > own->resident_kb ? result.resident_kb
                                                                               : own->resident_kb;
         own->shortest_gap =
@@ -49,6 +54,7 @@ static void measure(const struct trial *trials, size_t count, struct medians *me
     for (size_t i = 0; i < count; i++) {
         medians[i].rate = quantile(rates[i], ROUNDS, 0.5);
         medians[i].cpu_us = quantile(cpu_us[i], ROUNDS, 0.5);
+        medians[i].typical_us = quantile(typical_us[i], ROUNDS, 0.5);
     }
 }
 
@@ -64,9 +70,11 @@ static void against_bare_loops(const char *name, struct trial trial)
            own->rate, own->cpu_us, (double)own->resident_kb / 1024,
            (double)own->shortest_gap * trial.baud / 1e9);
     for (size_t i = BARE_SLEEPING; i <= BARE_SPINNING; i++) {
-        printf("  bare loop, %s: %.0f/s, %.1f us; pbdp has %.3f of its rate and %.2f of its CPU\n",
+        printf("  bare loop, %s: %.0f/s, %.1f us; pbdp has %.3f of its rate (%.3f by the median "
+               "exchange) and %.2f of its CPU\n",
                i == BARE_SLEEPING ? "sleeping" : "spinning", medians[i].rate, medians[i].cpu_us,
-               own->rate / medians[i].rate, own->cpu_us / medians[i].cpu_us);
+               own->rate / medians[i].rate, medians[i].typical_us / own->typical_us,
+               own->cpu_us / medians[i].cpu_us);
     }
 }
 
@@ -93,25 +101,39 @@ static void many_slaves(void)
     }
 }
 
-/* The grid is laid through the start that is earliest on it. */
+static double offset_us(const struct tally *tally, size_t index, fdl_time origin, fdl_time cycle)
+{
+    return (double)(((tally->starts[index] - origin) % cycle + cycle) % cycle) / 1e3;
+}
+
+/* The responder doesn't know the grid, so it is laid where the starts are least late in sum. */
 static void lateness(void)
 {
     const fdl_time cycle = 5 * FDL_MS;
+    static double late_us[MAX_STARTS];
     struct tally tally =
         trial_run((struct trial){PBDP, 1500000, false, SLAVES, cycle, 15, NULL}).tally;
-    static double late_us[MAX_STARTS];
     size_t count = tally.start_count - 1; /* the last is the closing cycle in Clear */
-    for (size_t i = 0; i < count; i++) {
-        late_us[i] = (double)((tally.starts[i] - tally.starts[0] + cycle / 5) % cycle) / 1e3;
+    fdl_time origin = 0;
+    double least = INFINITY;
+    for (size_t candidate = 0; candidate < count; candidate++) {
+        double sum = 0;
+        for (size_t i = 0; i < count; i++) {
+            sum += offset_us(&tally, i, tally.starts[candidate], cycle);
+        }
+        origin = sum < least ? tally.starts[candidate] : origin;
+        least = fmin(least, sum);
     }
-    double earliest = quantile(late_us, count, 0);
+    for (size_t i = 0; i < count; i++) {
+        late_us[i] = offset_us(&tally, i, origin, cycle);
+    }
     printf("5 ms cycle, %zu cycles, %ld skipped: late by %.0f us (median), %.0f us (99th "
            "percentile), %.0f us (most)\n",
            count,
-           (long)((tally.starts[count - 1] - tally.starts[0] + cycle / 5) / cycle) + 1 -
+           lround((double)(tally.starts[count - 1] - tally.starts[0]) / (double)cycle) + 1 -
                (long)count,
-           quantile(late_us, count, 0.5) - earliest, quantile(late_us, count, 0.99) - earliest,
-           quantile(late_us, count, 1) - earliest);
+           quantile(late_us, count, 0.5), quantile(late_us, count, 0.99),
+           quantile(late_us, count, 1));
 }
 
 static void allocations(void)

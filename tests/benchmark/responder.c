@@ -29,6 +29,9 @@ static size_t make_reply(const struct fdl_frame *request, uint8_t *bytes)
 static void count(struct tally *tally, const struct fdl_frame *request, fdl_time now)
 {
     tally->first = ++tally->exchanges <= WARM_UP_EXCHANGES ? now : tally->first;
+    if (tally->exchanges > WARM_UP_EXCHANGES) {
+        histogram_add(&tally->intervals, now - tally->last);
+    }
     tally->last = now;
     if (tally->exchanges > WARM_UP_EXCHANGES && request->destination == 1 &&
         tally->start_count < MAX_STARTS) {

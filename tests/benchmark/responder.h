@@ -4,12 +4,12 @@
 
 #include <sys/types.h>
 
-#include "fdl/timing.h"
+#include "stack/engine/histogram.h"
 
 enum {
     DATA_BYTES = 16,
     EXCHANGE_FRAME = 9 + DATA_BYTES,
-    WARM_UP_EXCHANGES = 500,
+    WARM_UP_EXCHANGES = 130,
     MAX_STARTS = 4096
 };
 
@@ -18,6 +18,7 @@ struct tally {
     uint64_t exchanges; /* all of them */
     fdl_time first;
     fdl_time last;
+    struct histogram intervals; /* from one exchange to the next */
     fdl_time shortest_gap; /* from just before a reply is written until the next request is read */
     size_t start_count;
     fdl_time starts[MAX_STARTS]; /* of the exchanges with station 1 */

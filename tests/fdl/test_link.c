@@ -189,7 +189,7 @@ static void echo_is_auto_on_or_off(void **state)
         bool echo;
         const char *event;
     } cases[] = {{"auto", true, "in data exchange"}, {"auto", false, "in data exchange"},
-                 {"on", true, "in data exchange"},   {"on", false, "no answer"},
+                 {"on", true, "in data exchange"},   {"on", false, "gives no echo"},
                  {"off", true, "set `echo = auto`"}, {"off", false, "in data exchange"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct rig *rig = run_with_echo(cases[i].setting, cases[i].echo);
