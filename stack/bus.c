@@ -86,6 +86,14 @@ static bool spin_if_short(fdl_time deadline, fdl_time now)
     return short_wait;
 }
 
+static void tap(const struct pbdp_bus *bus, const uint8_t *bytes, const bool *damaged,
+                size_t length, fdl_time now)
+{
+    if (bus->tap.bytes != NULL && length > 0) {
+        bus->tap.bytes(bus->tap.context, bytes, damaged, length, now);
+    }
+}
+
 /* Returns true when the engine has ended, and false when the port has failed. */
 static bool serve_port(struct pbdp_bus *bus, struct error *error)
 {
@@ -98,6 +106,8 @@ static bool serve_port(struct pbdp_bus *bus, struct error *error)
         engine_receive(engine, input.bytes, input.damaged, input.length, now);
         size_t size = engine_process(engine, now);
         fdl_time deadline = engine_deadline(engine);
+        tap(bus, input.bytes, input.damaged, input.length, now);
+        tap(bus, engine->master.link.frame, NULL, size, now);
         if (!end_turn(bus, changes)) {
             return true;
         }

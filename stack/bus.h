@@ -8,10 +8,19 @@
 #include "stack/engine/engine.h"
 #include "stack/port/port.h"
 
+/* Sees all bytes, on the bus thread, so it must neither block nor allocate. */
+struct bus_tap {
+    void *context;
+    /* `damaged` marks received bytes that had a line error; it is NULL for bytes that we sent. */
+    void (*bytes)(void *context, const uint8_t *bytes, const bool *damaged, size_t length,
+                  fdl_time now);
+};
+
 struct pbdp_bus {
     struct bench *bench;
     struct engine *engine; /* touch it only between bus_lock and bus_unlock */
     struct port *port;
+    struct bus_tap tap; /* set before the start, or left zero */
     pthread_t thread;
     bool started;
     pthread_mutex_t lock;

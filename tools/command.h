@@ -69,6 +69,13 @@ extern const struct command write_command;
 extern const struct command dump_command;
 extern const struct command diff_command;
 extern const struct command restore_command;
+extern const struct command ports_command;
+extern const struct command doctor_command;
+extern const struct command scan_command;
+extern const struct command diag_command;
+extern const struct command set_address_command;
+extern const struct command sniff_command;
+extern const struct command decode_command;
 extern const struct command sim_command;
 
 #endif

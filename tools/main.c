@@ -5,10 +5,13 @@
 #include "fdl/bytes.h"
 #include "gsd/text/name.h"
 #include "tools/print.h"
+#include "tools/trace.h"
 
 static const struct command *const commands[] = {
-    &demo_command,  &run_command,  &encode_command, &gsd_command,     &read_command,
-    &write_command, &dump_command, &diff_command,   &restore_command, &sim_command,
+    &demo_command,   &run_command,  &encode_command, &gsd_command,         &read_command,
+    &write_command,  &dump_command, &diff_command,   &restore_command,     &ports_command,
+    &doctor_command, &scan_command, &diag_command,   &set_address_command, &sniff_command,
+    &decode_command, &sim_command,
 };
 
 static void print_overview(FILE *out)
@@ -101,7 +104,11 @@ static enum exit_status dispatch(int count, char **words)
         print_usage(stderr, command);
         return EXIT_WRONG_CALL;
     }
-    return command->run(&arguments);
+    if (!trace_open(&arguments, &error)) {
+        return print_failure(&error, EXIT_WRONG_CALL);
+    }
+    enum exit_status status = command->run(&arguments);
+    return trace_close() || status != EXIT_DONE ? status : EXIT_FAILED;
 }
 
 int main(int argc, char **argv)

@@ -123,6 +123,7 @@ enum exit_status target_connect(struct target *target)
         return print_failure(&error, EXIT_FAILED);
     }
     target->events = (struct event_printer){.bus = target->bus, .warnings_only = true};
+    trace_attach(target->bus);
     interrupt_catch(target->bus);
     if (!bus_start(target->bus,
                    (struct engine_plan){.mode = target->by_address ? DP_STOP : DP_CLEAR}, &error)) {

@@ -5,10 +5,11 @@
 #include "stack/objects/access.h"
 #include "tools/bench_option.h"
 #include "tools/bus_events.h"
+#include "tools/trace.h"
 
 /* clang-format off */
 #define AT_OPTIONS                                                                                 \
-    PORT_OPTION, BAUD_OPTION,                                                                      \
+    PORT_OPTION, BAUD_OPTION, TRACE_OPTION,                                                        \
     {"address", "A", "the device's address, in place of a bench file", false},                     \
     {"master", "A", "our own address with --address; 0 if not given", false},                      \
     {"latency", "TIME", "the allowance for USB and the OS; 30ms if not given", false}

@@ -192,6 +192,7 @@ static enum exit_status operate(struct run *run)
 {
     struct error error;
     carry_out_orders(run, FDL_NEVER);
+    trace_attach(run->bus);
     interrupt_catch(run->bus);
     if (!bus_start(run->bus, run->plan, &error) || !logger_start(&run->logger, &error)) {
         return print_failure(&error, EXIT_FAILED);

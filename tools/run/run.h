@@ -4,6 +4,7 @@
 
 #include "stack/bench/bench.h"
 #include "tools/output_file.h"
+#include "tools/trace.h"
 
 /* clang-format off */
 #define RUN_OPTIONS                                                                                \
@@ -11,7 +12,7 @@
     {"cycles", "N", "end after so many cycles", false},                                            \
     {"set", "SIGNAL=VALUE", "set an output or fire a control bit; add @2s to do it later", true},  \
     {"output", "FILE", "log to a file, as CSV unless its name or --format says jsonl", false},     \
-    FORCE_OPTION,                                                                                   \
+    FORCE_OPTION, TRACE_OPTION,                                                                     \
     {"format", "FORMAT", "table (the default), csv, jsonl or none", false}
 /* clang-format on */
 

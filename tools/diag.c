@@ -1,0 +1,3 @@
+#include "tools/command.h"
+
+const struct command diag_command = {.name = "diag", .summary = ""};

@@ -1,0 +1,3 @@
+#include "tools/command.h"
+
+const struct command ports_command = {.name = "ports", .summary = ""};

@@ -1,0 +1,3 @@
+#include "tools/command.h"
+
+const struct command scan_command = {.name = "scan", .summary = ""};

@@ -1,0 +1,3 @@
+#include "tools/command.h"
+
+const struct command sniff_command = {.name = "sniff", .summary = ""};
