@@ -145,6 +145,13 @@ static void begin_cycle(struct dp_master *master, fdl_time now)
 static enum step phase_wait(struct dp_master *master, fdl_time now, fdl_time *wake)
 {
     bool stopping = master->wanted_mode == DP_STOP;
+    /* Other masters get the token after each cycle, not only when our hold time is up. */
+    if (master->config.link.ring.used && master->mode != DP_STOP &&
+        master->yielded_round != master->round && now >= master->next_start) {
+        master->yielded_round = master->round;
+        *wake = now;
+        return STEP_WAIT;
+    }
     if (stopping && master->mode == DP_STOP) {
         master->round++;
         enter_phase(master, DP_PHASE_ACYCLIC);

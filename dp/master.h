@@ -63,6 +63,7 @@ struct dp_master {
     struct dp_slave *polled; /* NULL while an acyclic telegram is under way */
     fdl_time next_start;
     bool new_grid;
+    uint64_t yielded_round;
     fdl_time mode_since;
     bool cleared; /* a whole cycle has run in Clear */
     bool announce_now;

@@ -16,6 +16,11 @@ enum dp_sap {
     DP_SAP_MASTER = 62,
 };
 
+/* The new address, the ident number, and whether it may never change again. */
+enum {
+    DP_SET_SLAVE_ADD_LENGTH = 4
+};
+
 enum dp_global_command {
     DP_GLOBAL_CLEAR = 0x02,
     DP_GLOBAL_UNFREEZE = 0x04,

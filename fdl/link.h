@@ -9,7 +9,7 @@
 
 #include "fdl/echo.h"
 #include "fdl/framer.h"
-#include "fdl/timing.h"
+#include "fdl/ring.h"
 
 struct fdl_request {
     uint8_t destination;
@@ -20,6 +20,11 @@ struct fdl_request {
     size_t length;
     bool needs_address; /* a short acknowledgement cannot be its reply */
 };
+
+static inline struct fdl_request fdl_status_request(uint8_t destination)
+{
+    return (struct fdl_request){destination, FDL_STATUS, FDL_NO_SAP, FDL_NO_SAP, NULL, 0, true};
+}
 
 struct fdl_user {
     void *context;
@@ -33,6 +38,7 @@ struct fdl_link_config {
     uint8_t address;
     struct fdl_timing timing;
     enum fdl_echo_mode echo;
+    struct fdl_ring_config ring; /* without it we are the only master */
     bool paced; /* a real adapter, which needs a margin between frames that have no reply */
 };
 
@@ -41,8 +47,9 @@ enum fdl_link_state {
     FDL_LINK_IDLE,
     FDL_LINK_AWAITING,
     FDL_LINK_RETRYING,
-    FDL_LINK_OTHER_MASTER, /* final, like the next: nothing is sent any more */
+    FDL_LINK_OTHER_MASTER, /* final, like those after it: nothing is sent any more */
     FDL_LINK_NOT_QUIET,
+    FDL_LINK_NO_TOKEN,
 };
 
 struct fdl_remote {
@@ -73,10 +80,14 @@ struct fdl_link {
 
     struct fdl_framer framer;
     struct fdl_echo echo;
+    struct fdl_ring ring;
+    bool polling_gap; /* the request under way is the ring's, not the user's */
+    bool ends_in_noise;
     fdl_time idle_time;
     fdl_time reply_timeout;
     fdl_time free_at;    /* the line's idle time is over */
-    fdl_time busy_since; /* FDL_NEVER unless traffic keeps us from sending */
+    fdl_time busy_until; /* others' traffic may go on until then */
+    fdl_time busy_since; /* of bytes that have made no frame yet, or FDL_NEVER */
     fdl_time last_sent;
     struct {
         uint8_t source;
@@ -115,6 +126,11 @@ void fdl_link_sent(struct fdl_link *link, fdl_time now);
 
 /* Waits for the line to settle before the next request, after a reply that made no sense. */
 void fdl_link_settle(struct fdl_link *link, fdl_time now);
+
+static inline bool fdl_link_has_stopped(const struct fdl_link *link)
+{
+    return link->state >= FDL_LINK_OTHER_MASTER;
+}
 
 /* `count_bits` are FDL_FCB and FDL_FCV. */
 struct fdl_frame fdl_request_frame(const struct fdl_request *request, uint8_t source,

@@ -2,11 +2,27 @@
 
 #include "tools/print.h"
 
+bool option_line_overrides(const struct arguments *arguments, struct bench_options *options,
+                           struct error *error)
+{
+    *options = (struct bench_options){.port = option_text(arguments, "port"),
+                                      .ring = option_text(arguments, "ring") != NULL};
+    if (!option_duration(arguments, "latency", &options->latency, error)) {
+        return false;
+    }
+    if (options->latency > BENCH_MAX_LATENCY) {
+        return FAIL(error, "--latency: the limit is %s", duration_text(BENCH_MAX_LATENCY).text);
+    }
+    return true;
+}
+
 bool option_bench_overrides(const struct arguments *arguments, struct bench_options *options,
                             struct error *error)
 {
     const char *baud = option_text(arguments, "baud");
-    *options = (struct bench_options){.port = option_text(arguments, "port")};
+    if (!option_line_overrides(arguments, options, error)) {
+        return false;
+    }
     return baud == NULL || bench_parse_baud(baud, &options->baud, error) ||
            FAIL_WITHIN(error, NOWHERE, "--baud");
 }

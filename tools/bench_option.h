@@ -5,15 +5,17 @@
 #include "stack/bench/bench.h"
 #include "tools/command.h"
 
-#define PORT_OPTION                                                                                \
-    {                                                                                              \
-        "port", "PORT", "a tty, ftdi:SERIAL, tcp:HOST:PORT or sim", false                                    \
-    }
-#define BAUD_OPTION                                                                                \
-    {                                                                                              \
-        "baud", "RATE", "such as 187500, 500k or 1.5M", false                                      \
-    }
+/* clang-format off */
+#define PORT_OPTION {"port", "PORT", "a tty, ftdi:SERIAL, tcp:HOST:PORT or sim", false}
+#define BAUD_OPTION {"baud", "RATE", "such as 187500, 500k or 1.5M", false}
+#define LINE_OPTIONS                                                                               \
+    {"latency", "TIME", "the allowance for USB and the OS; 30ms by default", false},               \
+    {"ring", NULL, "share the bus with other masters, by the token ring", false}
+/* clang-format on */
 
+/* --port, --latency and --ring; and the second, --baud too. */
+bool option_line_overrides(const struct arguments *arguments, struct bench_options *options,
+                           struct error *error);
 bool option_bench_overrides(const struct arguments *arguments, struct bench_options *options,
                             struct error *error);
 

@@ -60,6 +60,10 @@ bool option_duration(const struct arguments *arguments, const char *name, int64_
 bool option_choice(const struct arguments *arguments, const char *name, const char *const *choices,
                    int *index, struct error *error);
 
+/* Marks the numbers of a list such as 0-3,10. */
+bool option_ranges(const struct arguments *arguments, const char *name, const char *fallback,
+                   int64_t highest, bool *set, struct error *error);
+
 extern const struct command demo_command;
 extern const struct command run_command;
 extern const struct command encode_command;

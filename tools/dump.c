@@ -1,7 +1,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "gsd/text/setting.h"
 #include "tools/dump/dump_file.h"
 #include "tools/dump/take.h"
 #include "tools/output_file.h"
@@ -85,33 +84,10 @@ static void print_csv(const struct dump *dump, FILE *out)
     }
 }
 
-/* Such as "0-3,10". */
-static bool read_range(const char *text, int64_t highest, bool *set, struct arena *arena,
-                       struct error *error)
-{
-    const char **parts = text_split(arena, text, ",");
-    for (const char **part = parts; part != NULL && *part != NULL; part++) {
-        const char *dash = strchr(*part + 1, '-');
-        const char *low = dash != NULL ? arena_span(arena, *part, (size_t)(dash - *part)) : *part;
-        int64_t first = 0;
-        int64_t last = 0;
-        if (low == NULL || !parse_integer(low, 0, highest, &first, error) ||
-            !parse_integer(dash != NULL ? dash + 1 : low, first, highest, &last, error)) {
-            return false;
-        }
-        memset(set + first, true, (size_t)(last - first) + 1);
-    }
-    return (parts != NULL && parts[0] != NULL) ||
-           FAIL(error, "give numbers or ranges, as in 0-3,10");
-}
-
 static bool read_ranges(struct target *target, const struct arguments *arguments,
                         struct dump_ranges *ranges, bool *walking, struct error *error)
 {
-    const char *slots = option_text(arguments, "slots");
-    const char *indexes = option_text(arguments, "indexes");
-    struct arena *arena = &target->bench->arena;
-    *walking = slots != NULL || indexes != NULL;
+    *walking = option_text(arguments, "slots") != NULL || option_text(arguments, "indexes") != NULL;
     if (!*walking && target->station->profile == NULL) {
         return FAIL(error,
                     "give the device's profile, as in --device t12, or the records to try, as in "
@@ -120,11 +96,8 @@ static bool read_ranges(struct target *target, const struct arguments *arguments
     if (!*walking) {
         return target_need_objects(target, error);
     }
-    return (read_range(slots != NULL ? slots : "0", UINT8_MAX - 1, ranges->slots, arena, error) ||
-            FAIL_WITHIN(error, NOWHERE, "--slots")) &&
-           (read_range(indexes != NULL ? indexes : "0-254", UINT8_MAX, ranges->indexes, arena,
-                       error) ||
-            FAIL_WITHIN(error, NOWHERE, "--indexes"));
+    return option_ranges(arguments, "slots", "0", UINT8_MAX - 1, ranges->slots, error) &&
+           option_ranges(arguments, "indexes", "0-254", UINT8_MAX, ranges->indexes, error);
 }
 
 static bool read_format(const struct arguments *arguments, int *format, struct error *error)

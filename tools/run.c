@@ -20,6 +20,7 @@ const struct command run_command = {
         (const struct option_spec[]){
             PORT_OPTION,
             BAUD_OPTION,
+            LINE_OPTIONS,
             RUN_OPTIONS,
             {"priority", "N", "real-time priority of the bus thread, 1 to 99", false},
             {"lock-memory", NULL, "keep the program from being paged out", false},

@@ -15,23 +15,49 @@ static void print_note(void *context, const struct station *station, const char 
     print_line(stderr, "%s (%u): %s", station->name, station->dp.address, text);
 }
 
-static enum exit_status serve(struct sim_wire *wire, const char *link, fdl_time duration)
+static bool open_links(const struct arguments *arguments, struct port **ports, size_t *count,
+                       struct error *error)
+{
+    for (size_t i = 0; i < arguments->option_count; i++) {
+        if (strcmp(arguments->options[i].name, "link") != 0) {
+            continue;
+        }
+        if (*count == SIM_MAX_PORTS) {
+            return FAIL(error, "--link: more than the limit of %d", SIM_MAX_PORTS);
+        }
+        if ((ports[*count] = pty_server_open(arguments->options[i].value, error)) == NULL) {
+            return false;
+        }
+        ++*count;
+    }
+    return true;
+}
+
+static enum exit_status serve(struct sim_wire *wire, const struct arguments *arguments,
+                              fdl_time duration)
 {
     struct error error;
+    struct port *ports[SIM_MAX_PORTS];
+    size_t count = 0;
     interrupt_catch(NULL);
-    struct port *port = pty_server_open(link, &error);
-    if (port == NULL) {
-        return print_failure(&error, EXIT_WRONG_CALL);
+    enum exit_status status =
+        open_links(arguments, ports, &count, &error) ? EXIT_DONE : EXIT_WRONG_CALL;
+    if (status == EXIT_DONE) {
+        print_line(stderr, "simulating %zu station%s at %s%s; Ctrl-C ends it", wire->slave_count,
+                   wire->slave_count == 1 ? "" : "s", option_text(arguments, "link"),
+                   count > 1 ? " and the other links" : "");
     }
-    print_line(stderr, "simulating %zu station%s at %s; Ctrl-C ends it", wire->slave_count,
-               wire->slave_count == 1 ? "" : "s", link);
     fdl_time end = duration > 0 ? clock_now() + duration : FDL_NEVER;
-    bool good = true;
-    while (good && !interrupted() && clock_now() < end) {
-        good = sim_serve(wire, &port, 1, fdl_earlier(end, clock_now() + INTERRUPT_CHECK), &error);
+    while (status == EXIT_DONE && !interrupted() && clock_now() < end) {
+        if (!sim_serve(wire, ports, count, fdl_earlier(end, clock_now() + INTERRUPT_CHECK),
+                       &error)) {
+            status = EXIT_FAILED;
+        }
     }
-    port->functions->close(port);
-    return good ? EXIT_DONE : print_failure(&error, EXIT_FAILED);
+    while (count-- > 0) {
+        ports[count]->functions->close(ports[count]);
+    }
+    return status == EXIT_DONE ? status : print_failure(&error, status);
 }
 
 static bool read_faults(struct sim_wire *wire, const struct bench *bench,
@@ -46,6 +72,7 @@ static bool read_faults(struct sim_wire *wire, const struct bench *bench,
     }
     bool good = option_integer(arguments, "seed", 0, INT64_MAX, &seed, error);
     wire->faults.random = (uint64_t)seed;
+    wire->fixed_baud = option_text(arguments, "baud") != NULL;
     wire->echo = option_text(arguments, "echo") != NULL;
     return good;
 }
@@ -54,8 +81,7 @@ static enum exit_status sim(const struct arguments *arguments)
 {
     struct error error;
     fdl_time duration = 0;
-    const char *link = option_text(arguments, "link");
-    if (link == NULL) {
+    if (option_text(arguments, "link") == NULL) {
         print_line(stderr, "pbdp sim: --link PATH is missing; it is the port that `run` opens");
         return EXIT_WRONG_CALL;
     }
@@ -72,7 +98,7 @@ static enum exit_status sim(const struct arguments *arguments)
     } else if (!read_faults(wire, bench, arguments, &error)) {
         status = print_failure(&error, EXIT_WRONG_CALL);
     } else {
-        status = serve(wire, link, duration);
+        status = serve(wire, arguments, duration);
     }
     sim_wire_free(wire);
     bench_free(bench);
@@ -90,8 +116,8 @@ const struct command sim_command = {
         "rs, length, power, mixed (any of these), alarm. With a duration: off, not_ready.",
     .options =
         (const struct option_spec[]){
-            {"link", "PATH", "where to put the link to the pseudo-terminal", false},
-            BAUD_OPTION,
+            {"link", "PATH", "where to link a pseudo-terminal; several share one wire", true},
+            {"baud", "RATE", "answer only at this rate, not at whichever the master uses", false},
             {"duration", "TIME", "end after this time", false},
             {"fault", "FAULT", "inject a fault; see below", true},
             {"seed", "N", "for the faults' chances; 1 if not given", false},

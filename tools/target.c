@@ -13,6 +13,15 @@ bool target_is_at(const struct arguments *arguments)
     return option_text(arguments, "address") != NULL;
 }
 
+bool target_check_port(const char *port, struct error *error)
+{
+    if (port == NULL) {
+        return FAIL(error, "give the port, as in --port /dev/ttyUSB0; `pbdp ports` lists them");
+    }
+    return !name_equal(port, "sim") ||
+           FAIL(error, "the port `sim` needs a bench file; `pbdp sim` gives a port that doesn't");
+}
+
 static bool choose_by_address(struct target *target, const struct arguments *arguments,
                               const struct bench_options *options, struct error *error)
 {
@@ -22,12 +31,8 @@ static bool choose_by_address(struct target *target, const struct arguments *arg
         !option_integer(arguments, "master", 0, FDL_MAX_ADDRESS - 1, &master, error)) {
         return false;
     }
-    if (options->port == NULL) {
-        return FAIL(error, "--address needs --port, such as --port /dev/ttyUSB0");
-    }
-    if (name_equal(options->port, "sim")) {
-        return FAIL(error,
-                    "the port `sim` needs a bench file; `pbdp sim` gives a port for --address");
+    if (!target_check_port(options->port, error)) {
+        return false;
     }
     target->by_address = true;
     target->bench = bench_for_address(options, (uint8_t)master, (uint8_t)address, error);
@@ -73,9 +78,14 @@ bool target_choose(struct target *target, const struct arguments *arguments, con
         return FAIL(error, "--device: the bench file already gives %s a profile",
                     target->station->name);
     }
-    return option_duration(arguments, "latency", &target->bench->master.link.timing.latency,
-                           error) &&
-           (target_set_profile(target, device, error) || FAIL_WITHIN(error, NOWHERE, "--device"));
+    return target_set_profile(target, device, error) || FAIL_WITHIN(error, NOWHERE, "--device");
+}
+
+bool target_choose_at(struct target *target, const struct arguments *arguments, struct error *error)
+{
+    return target_is_at(arguments)
+               ? target_choose(target, arguments, NULL, NULL, error)
+               : FAIL(error, "give the station with --port, --baud and --address");
 }
 
 bool target_set_profile(struct target *target, const char *name, struct error *error)

@@ -12,7 +12,7 @@
     PORT_OPTION, BAUD_OPTION, TRACE_OPTION,                                                        \
     {"address", "A", "the device's address, in place of a bench file", false},                     \
     {"master", "A", "our own address with --address; 0 if not given", false},                      \
-    {"latency", "TIME", "the allowance for USB and the OS; 30ms if not given", false}
+    LINE_OPTIONS
 #define DEVICE_OPTION {"device", "PROFILE", "with --address: t12, t12hp, or a profile's path", false}
 /* clang-format on */
 
@@ -35,6 +35,13 @@ bool target_is_at(const struct arguments *arguments);
 /* From --address; or, if that is not given, from a bench file and STATION or STATION.ANYTHING. */
 bool target_choose(struct target *target, const struct arguments *arguments, const char *bench_path,
                    const char *station_name, struct error *error);
+
+/* For a command that works only by address. */
+bool target_choose_at(struct target *target, const struct arguments *arguments,
+                      struct error *error);
+
+/* The port of a command without a bench file. */
+bool target_check_port(const char *port, struct error *error);
 
 /* For a target without a profile, unless the name is NULL. */
 bool target_set_profile(struct target *target, const char *name, struct error *error);

@@ -10,9 +10,12 @@
 
 /* Covers an FTDI chip at its factory latency of 16 ms, on a busy laptop. */
 #define DEFAULT_LATENCY (30 * FDL_MS)
+#define DEFAULT_TARGET_ROTATION (250 * FDL_MS)
 
 enum {
     DEFAULT_BAUD = 187500,
+    /* Each empty address that is searched for masters costs a time-out, which USB makes long. */
+    DEFAULT_HIGHEST_ADDRESS = 15,
     MAX_RETRIES = 7
 };
 
@@ -92,12 +95,46 @@ static bool read_port(struct bench_reader *reader)
     return section_yes_no(reader->bus, "rs485", &bench->rs485, reader->error);
 }
 
+static bool read_ring(struct bench_reader *reader)
+{
+    struct fdl_link_config *link = &reader->bench->master.link;
+    int64_t highest =
+        link->address > DEFAULT_HIGHEST_ADDRESS ? link->address : DEFAULT_HIGHEST_ADDRESS;
+    link->ring.target_rotation = DEFAULT_TARGET_ROTATION;
+    if (!section_yes_no(reader->bus, "ring", &link->ring.used, reader->error) ||
+        !section_integer(reader->bus, "highest_address", link->address, FDL_MAX_ADDRESS, &highest,
+                         reader->error) ||
+        !section_duration(reader->bus, "target_rotation", FDL_MS, 10 * FDL_SECOND,
+                          &link->ring.target_rotation, reader->error)) {
+        return false;
+    }
+    link->ring.used |= reader->options->ring;
+    link->ring.highest_address = (uint8_t)highest;
+    return true;
+}
+
 static bool read_bus(struct bench_reader *reader)
 {
-    static const char *const keys[] = {
-        "version", "port",      "baud",     "address",     "cycle",    "latency",
-        "retries", "slot_bits", "echo",     "rs485",       "watchdog", "auto_clear",
-        "sync",    "freeze",    "priority", "lock_memory", NULL};
+    static const char *const keys[] = {"version",
+                                       "port",
+                                       "baud",
+                                       "address",
+                                       "cycle",
+                                       "latency",
+                                       "retries",
+                                       "slot_bits",
+                                       "echo",
+                                       "rs485",
+                                       "watchdog",
+                                       "auto_clear",
+                                       "sync",
+                                       "freeze",
+                                       "priority",
+                                       "lock_memory",
+                                       "ring",
+                                       "highest_address",
+                                       "target_rotation",
+                                       NULL};
     static const char *const echoes[] = {"auto", "on", "off", "yes", "no", NULL};
     const struct section *bus = reader->bus;
     struct dp_master_config *master = &reader->bench->master;
@@ -128,7 +165,7 @@ static bool read_bus(struct bench_reader *reader)
         !section_integer(bus, "retries", 0, MAX_RETRIES, &retries, error) ||
         !section_integer(bus, "slot_bits", slot_bits, UINT16_MAX, &slot_bits, error) ||
         !section_duration(bus, "cycle", 0, 300 * FDL_SECOND, &master->cycle, error) ||
-        !section_duration(bus, "latency", 0, 10 * FDL_SECOND, &timing->latency, error) ||
+        !section_duration(bus, "latency", 0, BENCH_MAX_LATENCY, &timing->latency, error) ||
         !section_integer(bus, "priority", 0, 99, &priority, error) ||
         !section_yes_no(bus, "lock_memory", &reader->bench->lock_memory, error) ||
         !section_choice(bus, "echo", echoes, &echo, error)) {
@@ -139,7 +176,9 @@ static bool read_bus(struct bench_reader *reader)
     master->link.echo = (enum fdl_echo_mode)(echo > FDL_ECHO_OFF ? echo - 2 : echo);
     timing->retries = (unsigned)retries;
     timing->slot_bits = (uint32_t)slot_bits;
-    return read_port(reader) && read_group_command(reader, "sync", &master->sync) &&
+    timing->latency = reader->options->latency > 0 ? reader->options->latency : timing->latency;
+    return read_port(reader) && read_ring(reader) &&
+           read_group_command(reader, "sync", &master->sync) &&
            read_group_command(reader, "freeze", &master->freeze);
 }
 
@@ -151,7 +190,9 @@ static bool read_address(struct bench_reader *reader, const struct section *sect
     if (!section_require(section, "address", reader->error) ||
         !section_integer(section, "address", 0, FDL_MAX_ADDRESS - 1, &address, reader->error)) {
         if (name_equal(section_text(section, "address", ""), "126")) {
-            error_append(reader->error, ". A new slave at 126 needs an address of its own first");
+            error_append(
+                reader->error,
+                ". A new slave at 126 needs an address of its own first; see `pbdp set-address`");
         }
         return false;
     }

@@ -9,6 +9,8 @@ enum {
     BENCH_VERSION = 1
 };
 
+#define BENCH_MAX_LATENCY (10 * FDL_SECOND)
+
 enum ident_origin {
     IDENT_STATED,
     IDENT_OF_GSD,
@@ -51,6 +53,7 @@ struct bench {
     bool rs485;
     int priority; /* of the bus thread under SCHED_FIFO; 0 is the usual scheduling */
     bool lock_memory;
+    fdl_time shortest_watchdog;
     struct dp_master_config master;
     struct station *stations;
     size_t station_count;
@@ -61,6 +64,8 @@ struct bench {
 struct bench_options {
     const char *port;
     uint32_t baud;
+    fdl_time latency;
+    bool ring;
 };
 
 struct signal_ref {

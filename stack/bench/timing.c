@@ -66,6 +66,13 @@ static struct cycle_times estimate_cycle(const struct bench *bench)
     times.shortest = fdl_later(times.shortest, min_interval);
     times.worst = fdl_later(times.longest + extra, paced) + fdl_loss_time(timing, longest_request) +
                   fdl_reply_timeout(timing);
+    /* In a ring, also the others' turns, and a lost token with the search that follows it. */
+    const struct fdl_link_config *link = &bench->master.link;
+    if (link->ring.used) {
+        times.worst +=
+            link->ring.target_rotation +
+            (6 + 2 * link->address + link->ring.highest_address) * fdl_reply_timeout(timing);
+    }
     times.longest = fdl_later(times.longest, paced);
     return times;
 }
@@ -157,6 +164,7 @@ bool settle_timing(struct bench_reader *reader, const struct sections *sections)
         shortest = fdl_earlier(shortest, station->watchdog_ms > 0 ? station->watchdog_ms * FDL_MS
                                                                   : MIN_DEFAULT_WATCHDOG);
     }
+    bench->shortest_watchdog = shortest;
     bench->master.announce_interval = WATCHDOGS_PER_ANNOUNCEMENT * shortest;
     return read_auto_clear(reader, shortest);
 }

@@ -9,6 +9,7 @@
 #define START_UP_PATIENCE (3 * FDL_SECOND)
 #define SETUP_PATIENCE (30 * FDL_SECOND)
 #define NOISE_REPORT_INTERVAL (60 * FDL_SECOND)
+#define STARVED_INTERVAL (250 * FDL_MS)
 
 enum {
     START_UP_CYCLES = 8
@@ -263,10 +264,31 @@ static void warn_of_unknown_scale(struct engine *engine, const struct station *s
     }
 }
 
+static void end_query(struct engine *engine, const struct fdl_frame *reply)
+{
+    struct query *query = engine->query;
+    engine->query = NULL;
+    if (query == NULL) {
+        return;
+    }
+    query->answered = reply != NULL;
+    if (reply != NULL) {
+        query->control = reply->control;
+        query->length = reply->length;
+        bytes_copy(query->data, reply->data, reply->length);
+    }
+}
+
 /* Jobs end inside these two, and someone may be waiting for that. */
 static bool next_acyclic(void *context, fdl_time now, struct fdl_request *request, fdl_time *wake)
 {
     struct engine *engine = context;
+    engine->cut_off = false;
+    engine->querying = engine->query != NULL;
+    if (engine->querying) {
+        *request = engine->query->request;
+        return true;
+    }
     engine->changes += engine->open_jobs > 0;
     return dpv1_scheduler_next(&engine->scheduler, now, request, wake);
 }
@@ -275,11 +297,16 @@ static void acyclic_done(void *context, fdl_time now, const struct fdl_frame *re
 {
     struct engine *engine = context;
     engine->changes++;
-    dpv1_scheduler_done(&engine->scheduler, now, reply);
+    if (engine->querying) {
+        end_query(engine, reply);
+    } else {
+        dpv1_scheduler_done(&engine->scheduler, now, reply);
+    }
 }
 
 static void drop_connections(struct engine *engine)
 {
+    end_query(engine, NULL);
     for (size_t i = 0; i < engine->bench->station_count; i++) {
         dpv1_class2_drop(&engine->channels[i].class2);
     }
@@ -369,7 +396,7 @@ static void lose_bus(struct engine *engine, fdl_time now)
 static void watch_line(struct engine *engine, fdl_time now)
 {
     const struct fdl_link *link = &engine->master.link;
-    if (link->state == FDL_LINK_OTHER_MASTER || link->state == FDL_LINK_NOT_QUIET) {
+    if (fdl_link_has_stopped(link)) {
         describe_link_failure(link, &engine->failure);
         events_add(&engine->events, EVENT_BUS, EVENT_ERROR, NULL, "%s", engine->failure.text);
         lose_bus(engine, now);
@@ -400,32 +427,10 @@ static bool has_stopped(const struct engine *engine)
     return stopped;
 }
 
-size_t engine_process(struct engine *engine, fdl_time now)
+/* No station can be reached, and the samples say so. */
+static void do_without_bus(struct engine *engine, fdl_time now)
 {
-    if (engine->phase == ENGINE_ENDED) {
-        return 0;
-    }
-    follow_plan(engine, now);
-    size_t size = fdl_link_process(&engine->master.link, now);
-    watch_line(engine, now);
-    if (has_stopped(engine)) {
-        end(engine);
-    }
-    return engine->phase == ENGINE_ENDED ? 0 : size;
-}
-
-fdl_time engine_deadline(const struct engine *engine)
-{
-    if (engine->phase == ENGINE_FINISHING && !edges_under_way(engine)) {
-        return 0;
-    }
-    return fdl_earlier(engine->master.link.deadline, planned_end(engine));
-}
-
-void engine_offline(struct engine *engine, fdl_time now)
-{
-    follow_plan(engine, now);
-    fdl_link_restart(&engine->master.link, now);
+    engine->cut_off = true;
     engine->last_cycle_start = 0;
     lose_bus(engine, now);
     drop_connections(engine);
@@ -435,8 +440,74 @@ void engine_offline(struct engine *engine, fdl_time now)
     if (engine->phase == ENGINE_RUNNING && engine->master.wanted_mode != DP_STOP) {
         record_sample(engine, now);
     }
+    engine->changes++;
+}
+
+/* After a watchdog's time without the token, the slaves are no longer ours. */
+static fdl_time token_overdue(const struct engine *engine)
+{
+    const struct fdl_ring *ring = &engine->master.link.ring;
+    if (!ring->has_held || fdl_ring_has_token(ring)) {
+        return FDL_NEVER;
+    }
+    return fdl_later(ring->last_held + engine->bench->shortest_watchdog,
+                     engine->last_starved + STARVED_INTERVAL);
+}
+
+static void watch_token(struct engine *engine, fdl_time now)
+{
+    const struct fdl_ring *ring = &engine->master.link.ring;
+    if (ring->has_held && !engine->ring_joined) {
+        engine->ring_joined = true;
+        events_add(&engine->events, EVENT_BUS, EVENT_INFO, NULL, "%s",
+                   ring->claims > 0 ? "claimed the token of a silent bus"
+                                    : "joined the token ring");
+    }
+    if (engine->phase == ENGINE_ENDED || now < token_overdue(engine)) {
+        return;
+    }
+    if (engine->last_starved < ring->last_held) {
+        events_add(&engine->events, EVENT_BUS, EVENT_ERROR, NULL,
+                   "the token has stopped coming; no value is valid until it does. The other "
+                   "master's slot time may be too short for our adapter");
+    }
+    engine->last_starved = now;
+    do_without_bus(engine, now);
+}
+
+size_t engine_process(struct engine *engine, fdl_time now)
+{
+    if (engine->phase == ENGINE_ENDED) {
+        return 0;
+    }
+    follow_plan(engine, now);
+    size_t size = fdl_link_process(&engine->master.link, now);
+    watch_line(engine, now);
+    watch_token(engine, now);
+    if (has_stopped(engine)) {
+        engine->master.link.ring.leaving = true;
+        if (!fdl_ring_has_token(&engine->master.link.ring)) {
+            end(engine);
+        }
+    }
+    return engine->phase == ENGINE_ENDED ? 0 : size;
+}
+
+fdl_time engine_deadline(const struct engine *engine)
+{
+    if (engine->phase == ENGINE_FINISHING && !edges_under_way(engine)) {
+        return 0;
+    }
+    return fdl_earlier(fdl_earlier(engine->master.link.deadline, token_overdue(engine)),
+                       planned_end(engine));
+}
+
+void engine_offline(struct engine *engine, fdl_time now)
+{
+    follow_plan(engine, now);
+    fdl_link_restart(&engine->master.link, now);
+    do_without_bus(engine, now);
     if (has_stopped(engine)) {
         end(engine);
     }
-    engine->changes++;
 }

@@ -36,6 +36,15 @@ struct engine_station {
     bool operated;  /* it has confirmed outputs in Operate at some time */
 };
 
+/* A single request to any station, and its reply. */
+struct query {
+    struct fdl_request request;
+    bool answered;
+    uint8_t control;
+    uint8_t data[FDL_MAX_UNIT];
+    size_t length;
+};
+
 struct engine {
     const struct bench *bench;
     struct engine_plan plan;
@@ -46,6 +55,11 @@ struct engine {
     struct dpv1_slave *channels;
     struct dpv1_scheduler scheduler;
     unsigned open_jobs;
+    struct query *query; /* the caller's, until this is NULL again */
+    bool querying;
+    bool ring_joined;
+    bool cut_off; /* from the bus, since the last request */
+    fdl_time last_starved;
     struct samples samples;
     struct events events;
     struct histogram cycle_times; /* from one start to the next */

@@ -120,6 +120,22 @@ void describe_fault(const struct station *station, const struct dp_slave *slave,
 
 void describe_link_failure(const struct fdl_link *link, struct error *message)
 {
+    if (link->state == FDL_LINK_NO_TOKEN) {
+        error_set(
+            message, NOWHERE,
+            "the other master doesn't pass us the token. Its slot time must cover our adapter's "
+            "delay (`pbdp doctor` measures that), its highest station address must be %u or more, "
+            "and it must look for other masters (a pbdp needs --ring). Also check the rate",
+            link->config.address);
+        return;
+    }
+    if (link->state == FDL_LINK_OTHER_MASTER && link->config.ring.used) {
+        error_set(message, NOWHERE,
+                  "another master has our address, %u; choose a free one with --master, or with "
+                  "`address` in [bus]",
+                  link->other_master);
+        return;
+    }
     if (link->state == FDL_LINK_NOT_QUIET) {
         error_set(message, NOWHERE,
                   "the line is busy with bytes that are no telegrams at %" PRIu32
@@ -130,7 +146,7 @@ void describe_link_failure(const struct fdl_link *link, struct error *message)
     }
     error_set(message, NOWHERE,
               "another master (address %u) is active on this bus, so we keep off it. Stop or "
-              "disconnect that master",
+              "disconnect that master, or share the bus with --ring",
               link->other_master);
     if (link->other_master == link->config.address && link->config.echo == FDL_ECHO_OFF) {
         error_append(message, "; or, if the adapter hands back what it sends, set `echo = auto`");

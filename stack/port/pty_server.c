@@ -83,3 +83,9 @@ int pty_server_fd(const struct port *port)
 {
     return ((const struct descriptor_port *)port)->fd;
 }
+
+uint32_t pty_server_baud(const struct port *port)
+{
+    struct line_state line;
+    return line_read(pty_server_fd(port), &line) ? line.baud : 0;
+}

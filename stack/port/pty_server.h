@@ -14,4 +14,7 @@ struct port *pty_server_open(const char *link, struct error *error);
 /* Readable when receive has bytes, for polling several servers. */
 int pty_server_fd(const struct port *port);
 
+/* The rate that the client has set, or 0. */
+uint32_t pty_server_baud(const struct port *port);
+
 #endif

@@ -18,6 +18,17 @@ static bool pass_on(struct sim_wire *wire, struct port *const *ports, size_t por
     return true;
 }
 
+/* Most slaves find the master's rate by themselves. False if these hear nothing at it. */
+static bool follow_rate(struct sim_wire *wire, const struct port *port)
+{
+    uint32_t baud = pty_server_baud(port);
+    if (fdl_rate_index(baud) < 0 || baud == wire->baud) {
+        return true;
+    }
+    wire->baud = wire->fixed_baud ? wire->baud : baud;
+    return !wire->fixed_baud;
+}
+
 bool sim_serve(struct sim_wire *wire, struct port *const *ports, size_t port_count,
                fdl_time deadline, struct error *error)
 {
@@ -37,7 +48,9 @@ bool sim_serve(struct sim_wire *wire, struct port *const *ports, size_t port_cou
         if (fds[i].revents != 0 && !ports[i]->functions->receive(ports[i], 0, -1, &input, error)) {
             return false;
         }
-        sim_wire_send(wire, (int)i, input.bytes, input.length, clock_now());
+        if (input.length > 0 && follow_rate(wire, ports[i])) {
+            sim_wire_send(wire, (int)i, input.bytes, input.length, clock_now());
+        }
     }
     return pass_on(wire, ports, port_count, error);
 }

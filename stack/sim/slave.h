@@ -24,6 +24,7 @@ struct sim_slave {
     uint8_t address;
     uint16_t ident;
     bool absent;
+    bool address_locked;
     fdl_time off_until;
     enum fdl_reply_code refusal; /* in place of serving a request, unless it is FDL_OK */
     fdl_time not_ready_until;    /* it reports Stat_Diag until then */

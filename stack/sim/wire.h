@@ -33,6 +33,7 @@ struct sim_chunk {
 
 struct sim_wire {
     uint32_t baud;
+    bool fixed_baud;
     /*
      * On a virtual clock, senders that overlap destroy each other's bytes. In real time they take
      * turns, since there the overlap is the operating system's doing.

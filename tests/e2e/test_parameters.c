@@ -24,14 +24,6 @@ static const char *stop(void)
     return process_stop(simulator, SIGTERM).err;
 }
 
-static const char *done(struct outcome outcome)
-{
-    if (outcome.status != 0) {
-        fail_msg("exit status %d: %s%s", outcome.status, outcome.out, outcome.err);
-    }
-    return outcome.out;
-}
-
 static json_t *entry_of(const json_t *dump, const char *name)
 {
     size_t i = 0;

@@ -16,6 +16,15 @@ static inline struct process await_simulator(struct process process)
     return process;
 }
 
+/* The standard output of a call that must succeed. */
+static inline const char *done(struct outcome outcome)
+{
+    if (outcome.status != 0) {
+        fail_msg("exit status %d: %s%s", outcome.status, outcome.out, outcome.err);
+    }
+    return outcome.out;
+}
+
 static inline json_t *value_in(const json_t *rows, size_t row, const char *signal)
 {
     json_t *value = json_object_get(json_object_get(json_array_get(rows, row), "values"), signal);

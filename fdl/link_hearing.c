@@ -1,0 +1,194 @@
+/* What the link makes of the bytes that it receives, and of silence. */
+#include "fdl/link_parts.h"
+
+enum {
+    MAX_LISTEN_NOISE = 64
+};
+
+static void yield_to(struct fdl_link *link, uint8_t master, fdl_time now)
+{
+    fdl_link_restart(link, now);
+    link->other_master = master;
+    link->state = FDL_LINK_OTHER_MASTER;
+}
+
+/* Noise can look like one token, but not like several from the same station. */
+static void hear_token(struct fdl_link *link, uint8_t source, fdl_time now)
+{
+    bool listening = link->state == FDL_LINK_LISTENING;
+    bool recent = link->tokens_heard.count > 0 && now - link->tokens_heard.time < FDL_SECOND;
+    if (recent && source != link->tokens_heard.source) {
+        return;
+    }
+    link->tokens_heard.count = recent ? link->tokens_heard.count + 1 : 1;
+    link->tokens_heard.source = source;
+    link->tokens_heard.time = now;
+    if (link->tokens_heard.count >= (listening ? 2U : 3U)) {
+        yield_to(link, source, now);
+    } else if (listening) {
+        link->deadline = now + FDL_SECOND;
+    }
+}
+
+static bool is_from_addressee(const struct fdl_link *link, const struct fdl_frame *frame)
+{
+    return frame->destination == link->config.address &&
+           frame->source == link->request.destination && !fdl_is_request(frame);
+}
+
+static bool answers_request(const struct fdl_link *link, const struct fdl_frame *frame)
+{
+    if (frame->kind == FDL_SC) {
+        return !link->request.needs_address;
+    }
+    return is_from_addressee(link, frame) &&
+           (frame->kind == FDL_SD1 ||
+            (frame->dsap == link->request.ssap && frame->ssap == link->request.dsap));
+}
+
+/* An E5 with other bytes hard behind it is noise before the real reply. */
+static bool opens_more(const struct fdl_link *link, const struct fdl_piece *ack)
+{
+    return fdl_framer_pending(&link->framer) && !fdl_is_idle_glitch(ack->bytes[1]) &&
+           ack->bytes[1] != ack->bytes[0];
+}
+
+static void hear_reply(struct fdl_link *link, const struct fdl_piece *piece, fdl_time now)
+{
+    if (link->state != FDL_LINK_AWAITING || !answers_request(link, &piece->frame)) {
+        link->counters.stray_frames++;
+    } else if (link->config.echo == FDL_ECHO_ON && !link->echo.latest_heard) {
+        link->counters.missing_echoes++;
+    } else if (piece->frame.kind == FDL_SC && (piece->suspect || opens_more(link, piece))) {
+        link->attempt.ends_in_ack = true;
+    } else {
+        fdl_link_finish(link, &piece->frame, now);
+    }
+}
+
+static void hear_in_ring(struct fdl_link *link, const struct fdl_piece *piece, fdl_time now)
+{
+    /* After noise, only a master that we know is believed. */
+    if (piece->suspect && !link->ring.masters[piece->frame.source]) {
+        return;
+    }
+    if (fdl_ring_hear(&link->ring, &piece->frame, now) && fdl_link_has_request(link)) {
+        link->reply_overdue = false;
+        fdl_link_finish(link, NULL, now);
+    }
+}
+
+static void hear_frame(struct fdl_link *link, const struct fdl_piece *piece, fdl_time now)
+{
+    const struct fdl_frame *frame = &piece->frame;
+    bool own_address = frame->kind != FDL_SC && frame->source == link->config.address;
+    link->busy_since = FDL_NEVER;
+    if (own_address && link->config.echo != FDL_ECHO_OFF &&
+        fdl_echo_matches(&link->echo, piece->bytes, piece->size)) {
+        link->counters.echoes++;
+        return;
+    }
+    fdl_ring_activity(&link->ring, now);
+    if (frame->kind != FDL_TOKEN && !fdl_is_request(frame)) {
+        hear_reply(link, piece, now);
+    } else if (link->config.ring.used && !own_address && frame->source != FDL_BROADCAST) {
+        hear_in_ring(link, piece, now);
+    } else if (frame->kind == FDL_TOKEN && !piece->suspect) {
+        hear_token(link, frame->source, now);
+    } else if (frame->kind != FDL_TOKEN && (!piece->suspect || link->state == FDL_LINK_LISTENING)) {
+        yield_to(link, frame->source, now);
+    } else {
+        link->counters.stray_frames++;
+    }
+}
+
+static void hear_noise(struct fdl_link *link, const struct fdl_piece *piece, fdl_time now)
+{
+    struct fdl_line_counters *counters = &link->counters;
+    if (piece->kind == FDL_PIECE_BAD_CHECKSUM && link->state == FDL_LINK_AWAITING &&
+        is_from_addressee(link, &piece->frame)) {
+        link->remotes[link->request.destination].bad_frames++;
+        fdl_link_fail_attempt(link, now);
+        return;
+    }
+    for (size_t i = 0; i < piece->size; i++) {
+        bool glitch = fdl_is_idle_glitch(piece->bytes[i]);
+        counters->recent_noise[counters->noise_bytes++ % sizeof counters->recent_noise] =
+            piece->bytes[i];
+        counters->glitch_bytes += glitch;
+        link->attempt.noise += !glitch;
+        if (!glitch) {
+            link->ends_in_noise = true;
+            fdl_ring_activity(&link->ring, now);
+        }
+    }
+    if (link->state == FDL_LINK_LISTENING && link->attempt.noise > MAX_LISTEN_NOISE) {
+        link->state = FDL_LINK_NOT_QUIET;
+    }
+}
+
+static void hear_pieces(struct fdl_link *link, fdl_time now)
+{
+    struct fdl_piece piece;
+    while (!fdl_link_has_stopped(link) && fdl_framer_next(&link->framer, &piece)) {
+        link->attempt.ends_in_ack = false;
+        if (piece.kind == FDL_PIECE_FRAME) {
+            link->ends_in_noise = false;
+            hear_frame(link, &piece, now);
+        } else {
+            hear_noise(link, &piece, now);
+        }
+    }
+}
+
+void fdl_link_receive(struct fdl_link *link, const uint8_t *bytes, const bool *damaged,
+                      size_t length, fdl_time now)
+{
+    if (length == 0) {
+        return;
+    }
+    for (size_t taken = 0; taken < length && !fdl_link_has_stopped(link);) {
+        taken += fdl_framer_push(&link->framer, bytes + taken,
+                                 damaged != NULL ? damaged + taken : NULL, length - taken);
+        hear_pieces(link, now);
+    }
+    if (link->state == FDL_LINK_AWAITING) {
+        fdl_time more = fdl_earlier(now + link->reply_timeout, link->attempt.give_up);
+        link->deadline = fdl_later(link->deadline, more);
+        return;
+    }
+    /* The rest of a frame may be held up in the adapter; a line that never rests is ignored. */
+    link->busy_since = fdl_earlier(link->busy_since, now);
+    if (now - link->busy_since <
+        link->reply_timeout + fdl_bytes_time(link->config.timing.baud, FDL_MAX_FRAME)) {
+        bool in_frame = fdl_framer_pending(&link->framer) || link->ends_in_noise;
+        link->busy_until = now + (in_frame ? link->reply_timeout : link->idle_time);
+    }
+}
+
+void fdl_link_hear_silence(struct fdl_link *link, fdl_time now)
+{
+    fdl_framer_silence(&link->framer);
+    hear_pieces(link, now);
+    link->ends_in_noise = false;
+}
+
+void fdl_link_time_out(struct fdl_link *link, fdl_time now)
+{
+    fdl_link_hear_silence(link, now);
+    if (link->state != FDL_LINK_AWAITING) {
+        return;
+    }
+    /* An E5 after less noise than any frame's head, with nothing behind it, was real. */
+    if (link->attempt.ends_in_ack && link->attempt.noise < 4) {
+        static const struct fdl_frame ack = {
+            .kind = FDL_SC, .dsap = FDL_NO_SAP, .ssap = FDL_NO_SAP};
+        fdl_link_finish(link, &ack, now);
+        return;
+    }
+    struct fdl_remote *remote = &link->remotes[link->request.destination];
+    remote->bad_frames += link->attempt.noise > 0;
+    remote->timeouts += link->attempt.noise == 0;
+    link->reply_overdue = true;
+    fdl_link_fail_attempt(link, now);
+}

@@ -1,0 +1,42 @@
+/* Asking any station about itself, on a bus in Stop. Nothing here changes a slave but set_address.
+ */
+#ifndef STACK_SURVEY_SURVEY_H
+#define STACK_SURVEY_SURVEY_H
+
+#include "stack/commands.h"
+
+struct survey_bytes {
+    bool known;
+    uint8_t data[FDL_MAX_UNIT];
+    size_t length;
+};
+
+struct survey {
+    uint8_t address;
+    bool present;
+    enum fdl_station_kind kind;
+    struct survey_bytes diag; /* known only if it decodes */
+    struct survey_bytes cfg;
+    struct survey_bytes inputs;
+    struct survey_bytes outputs;
+};
+
+/* Whether anything answers there. Each call fails only if the bus does. */
+bool survey_find(struct pbdp_bus *bus, uint8_t address, unsigned tries, struct survey *survey,
+                 struct error *error);
+
+/* Of a station that is present: its diagnosis and configuration, and with `images` its data. */
+bool survey_describe(struct pbdp_bus *bus, bool images, struct survey *survey, struct error *error);
+
+bool survey_diag(const struct survey *survey, struct dp_diag *diag);
+const char *survey_kind_name(const struct survey *survey);
+
+/* The flags and the blocks in words; `config` may be NULL. */
+void survey_diagnosis_text(const struct survey *survey, const struct gsd_config *config,
+                           struct error *text);
+
+/* Checks first that the new address is free, and afterwards that the slave answers there. */
+bool survey_set_address(struct pbdp_bus *bus, uint8_t from, uint8_t to, bool lock,
+                        struct error *error);
+
+#endif

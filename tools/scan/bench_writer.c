@@ -1,0 +1,137 @@
+#include "tools/scan/bench_writer.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "tools/print.h"
+
+enum {
+    MAX_ALTERNATIVES = 8
+};
+
+static uint8_t free_address(uint8_t preferred, const struct finding *findings, size_t count)
+{
+    bool taken[FDL_MAX_ADDRESS + 1] = {false};
+    for (size_t i = 0; i < count; i++) {
+        taken[findings[i].survey.address] = true;
+    }
+    uint8_t address = 0;
+    while (address < FDL_MAX_ADDRESS - 1 && taken[address]) {
+        address++;
+    }
+    return taken[preferred] ? address : preferred;
+}
+
+static void write_bus(FILE *out, const struct bench *scanned, uint8_t master)
+{
+    const struct fdl_link_config *link = &scanned->master.link;
+    /* A link keeps its name, but must be found from the file's folder. */
+    char folder[4096] = "";
+    bool relative = scanned->port[0] != '/' && strchr(scanned->port, ':') == NULL &&
+                    getcwd(folder, sizeof folder) != NULL;
+    print_line(out, "[bus]");
+    print_line(out, "port = \"%s%s%s\"", folder, relative ? "/" : "", scanned->port);
+    print_line(out, "baud = %" PRIu32, link->timing.baud);
+    print_line(out, "address = %u", master);
+    print_line(out, "latency = %s", duration_text(link->timing.latency).text);
+    if (link->ring.used) {
+        print_line(out, "ring = yes");
+    }
+}
+
+static void write_module(FILE *out, const char *prefix, const struct gsd *gsd,
+                         const struct gsd_module *module)
+{
+    struct error error;
+    if (gsd_find_module(gsd, module->name, &error) == module && strchr(module->name, '"') == NULL) {
+        print_line(out, "%smodule = \"%s\"", prefix, module->name);
+    } else {
+        print_line(out, "%smodule = #%td ; %s", prefix, module - gsd->modules + 1, module->name);
+    }
+}
+
+static void write_matched(FILE *out, const struct finding *finding)
+{
+    const struct gsd_match *match = finding->match;
+    bool unsure = false;
+    print_line(out, "gsd = \"%s\"", finding->gsd->file);
+    for (size_t i = 0; i < match->pick_count; i++) {
+        write_module(out, "", finding->gsd, match->picks[i].module);
+        size_t count = 0;
+        for (const struct gsd_module *other = NULL;
+             (other = gsd_match_alternative(match, i, other)) != NULL;) {
+            if (count++ < MAX_ALTERNATIVES) {
+                write_module(out, ";   or ", finding->gsd, other);
+            }
+        }
+        if (count > MAX_ALTERNATIVES) {
+            print_line(out, ";   or one of %zu more; `pbdp gsd` lists them",
+                       count - MAX_ALTERNATIVES);
+        }
+        unsure |= count > 0;
+    }
+    if (unsure) {
+        print_line(
+            stderr,
+            "warning: station %u: several modules share an identifier, and the bus cannot tell "
+            "them apart. "
+            "The file has the first, and the others as comments; check them against the device",
+            finding->survey.address);
+    }
+}
+
+static void write_unmatched(FILE *out, const struct finding *finding, uint16_t ident)
+{
+    const struct gsd *gsd = finding->gsd;
+    print_line(out, "ident = 0x%04X", ident);
+    print_line(out, "cfg = %s",
+               hex_spaced(finding->survey.cfg.data, finding->survey.cfg.length).text);
+    if (gsd != NULL && gsd->prm.length > 0) {
+        print_line(out, "user_prm = %s", hex_spaced(gsd->prm.bytes, gsd->prm.length).text);
+    }
+    const char *gap =
+        gsd != NULL
+            ? "no modules of its GSD file give its configuration, so their parameters are missing"
+            : "without its GSD file its parameters are unknown, and it may refuse to start";
+    print_line(out, "; %s. A device with a profile needs `device = NAME` instead.", gap);
+    print_line(stderr, "warning: station %u: %s", finding->survey.address, gap);
+}
+
+size_t write_scanned_bench(FILE *out, const struct bench *scanned, const struct finding *findings,
+                           size_t count)
+{
+    size_t written = 0;
+    print_line(out,
+               "; Written by `pbdp scan`. Parameters have their defaults, and outputs are zero.");
+    write_bus(out, scanned, free_address(scanned->master.link.address, findings, count));
+    for (const struct finding *finding = findings; finding < findings + count; finding++) {
+        const struct survey *survey = &finding->survey;
+        struct dp_diag diag;
+        if (!survey_diag(survey, &diag)) {
+            continue;
+        }
+        fputc('\n', out);
+        const char *obstacle = survey->address == FDL_MAX_ADDRESS
+                                   ? "needs an address first; see `pbdp set-address`"
+                               : !survey->cfg.known ? "reports no configuration"
+                                                    : NULL;
+        if (obstacle != NULL) {
+            print_line(out, "; The slave at %u, ident number 0x%04X, %s.", survey->address,
+                       diag.ident, obstacle);
+            print_line(stderr, "warning: station %u is left out, since it %s", survey->address,
+                       obstacle);
+            continue;
+        }
+        print_line(out, "[station s%u]%s%s", survey->address, finding->gsd != NULL ? " ; " : "",
+                   finding->gsd != NULL ? finding->gsd->model : "");
+        print_line(out, "address = %u", survey->address);
+        if (finding->match != NULL) {
+            write_matched(out, finding);
+        } else {
+            write_unmatched(out, finding, diag.ident);
+        }
+        written++;
+    }
+    return written;
+}
