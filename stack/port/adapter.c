@@ -35,22 +35,23 @@ static const struct {
     {"ftdi_sio", "bcdDevice", "0800", {"FT4232H", 12000000, .latency_timer = true}},
     {"ftdi_sio", NULL, NULL, {"FTDI chip", .latency_timer = true}},
     /* The family shares one USB id. */
-    {"cp210x", "product", "CP2102N", {"CP2102N", .caution = CP210X_CAUTION}},
+    {"cp210x", "product", "CP2102N", {"CP2102N", .parity_caution = CP210X_CAUTION}},
     {"cp210x",
      "product",
      "CP2102 ",
-     {"CP2102", .wrong_rates = {45450, 93750, 187500}, .caution = CP210X_CAUTION}},
+     {"CP2102", .wrong_rates = {45450, 93750, 187500}, .parity_caution = CP210X_CAUTION}},
     {"cp210x",
      "product",
      "CP2103 ",
-     {"CP2103", .wrong_rates = {45450, 93750, 187500}, .caution = CP210X_CAUTION}},
-    {"cp210x", NULL, NULL, {"CP210x", .caution = CP210X_CAUTION}},
+     {"CP2103", .wrong_rates = {45450, 93750, 187500}, .parity_caution = CP210X_CAUTION}},
+    {"cp210x", NULL, NULL, {"CP210x", .parity_caution = CP210X_CAUTION}},
     {"ch341",
      NULL,
      NULL,
      {"CH340/CH341", 3000000,
-      .caution = "a CH340/CH341 never reports parity errors, which leaves only the 8-bit sum to "
-                 "catch damage; on a noisy line, use an FTDI adapter"}},
+      .parity_caution =
+          "a CH340/CH341 never reports parity errors, which leaves only the 8-bit sum to "
+          "catch damage; on a noisy line, use an FTDI adapter"}},
     {"bcm2835-aux-uart", NULL, NULL, {"Raspberry Pi mini UART", .no_parity = true}},
     /* It divides 115200 by a whole number, and its driver reports the rate that was asked for. */
     {"serial", "uartclk", "1843200\n", {"PC UART", 115200, .wrong_rates = {45450, 93750}}},
@@ -190,6 +191,16 @@ bool adapter_check(const struct adapter *adapter, uint32_t baud, struct error *e
         }
     }
     return true;
+}
+
+unsigned adapter_latency_timer_ms(const struct adapter *adapter)
+{
+    if (adapter->chip == NULL || !adapter->chip->latency_timer) {
+        return 0;
+    }
+    const char *name = adapter->path + strlen("/dev/");
+    return (unsigned)strtoul(kernel_line(TTY_CLASS "/%s/device/latency_timer", name).text, NULL,
+                             10);
 }
 
 bool adapter_rate_is_close(uint32_t actual, uint32_t wanted)

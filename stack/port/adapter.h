@@ -9,11 +9,11 @@
 
 struct chip {
     const char *name;
-    uint32_t max_baud;       /* 0 if not known */
-    uint32_t wrong_rates[3]; /* PROFIBUS rates below the maximum that it replaces by others */
-    bool no_parity;          /* it can't even send the bit */
-    bool latency_timer;      /* it holds input back for 16 ms, unless in low-latency mode */
-    const char *caution;     /* a limit that doesn't rule it out, or NULL */
+    uint32_t max_baud;          /* 0 if not known */
+    uint32_t wrong_rates[3];    /* PROFIBUS rates below the maximum that it replaces by others */
+    bool no_parity;             /* it can't even send the bit */
+    bool latency_timer;         /* it holds input back for 16 ms, unless in low-latency mode */
+    const char *parity_caution; /* NULL if it reports parity errors */
 };
 
 /* Texts are printable, and empty where not known. */
@@ -39,6 +39,9 @@ size_t adapter_list(struct adapter *adapters, size_t capacity);
 
 /* False if the chip is known not to carry PROFIBUS at this rate. The message names no port. */
 bool adapter_check(const struct adapter *adapter, uint32_t baud, struct error *error);
+
+/* As the driver has it now. 0 if the chip has none, or it cannot be read. */
+unsigned adapter_latency_timer_ms(const struct adapter *adapter);
 
 /* Within the 0.3 % that the standard allows a station. */
 bool adapter_rate_is_close(uint32_t actual, uint32_t wanted);

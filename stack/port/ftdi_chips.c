@@ -158,8 +158,9 @@ bool ftdi_chips_choose(const char *text, struct ftdi_chip *chip, unsigned *chann
 }
 
 /* The chip divides its top rate by 1, by 1.5, or by 2 and more in steps of an eighth. */
-static uint32_t nearest_rate(uint32_t top, uint32_t baud)
+uint32_t ftdi_chip_rate(const struct ftdi_chip *chip, uint32_t baud)
 {
+    uint32_t top = chip->adapter.chip->max_baud;
     uint32_t eighths = (8 * top + baud / 2) / baud;
     if (eighths < 16) {
         eighths = (eighths + 2) / 4 * 4;
@@ -173,7 +174,7 @@ bool ftdi_chip_check_rate(const struct ftdi_chip *chip, uint32_t baud, struct er
         return false;
     }
     /* libftdi itself accepts 5 % off, and doesn't tell what it has set. */
-    uint32_t nearest = nearest_rate(chip->adapter.chip->max_baud, baud);
+    uint32_t nearest = ftdi_chip_rate(chip, baud);
     return adapter_rate_is_close(nearest, baud) ||
            FAIL(error,
                 "the %s would make %u bit/s instead of %u, and PROFIBUS allows 0.3 %% off; "

@@ -26,6 +26,9 @@ size_t ftdi_chips_list(struct ftdi_chip *chips, size_t capacity);
 bool ftdi_chips_choose(const char *text, struct ftdi_chip *chip, unsigned *channel,
                        struct error *error);
 
+/* What the chip's divider makes of a rate that is not above its highest. */
+uint32_t ftdi_chip_rate(const struct ftdi_chip *chip, uint32_t baud);
+
 /* False if the chip's divider gets no closer than 0.3 %. */
 bool ftdi_chip_check_rate(const struct ftdi_chip *chip, uint32_t baud, struct error *error);
 

@@ -101,10 +101,11 @@ static int open_spare_handle(struct ftdi_port *self, const struct ftdi_chip *chi
 }
 
 static bool reach_chip(struct ftdi_port *self, const struct ftdi_chip *chip, const char *node,
-                       struct error *error)
+                       struct port_facts *facts, struct error *error)
 {
     int result = open_spare_handle(self, chip);
     if (result == LIBUSB_ERROR_ACCESS) {
+        facts->obstacle = PORT_FORBIDDEN;
         return FAIL(error,
                     "permission denied for %s. Put the line `SUBSYSTEM==\"usb\", "
                     "ATTR{idVendor}==\"0403\", ATTR{idProduct}==\"%04x\", GROUP=\"dialout\", "
@@ -123,11 +124,13 @@ static bool fail_setup(struct ftdi_context *context, struct error *error)
                 ftdi_get_error_string(context));
 }
 
-static bool claim_chip(struct ftdi_port *self, const char *node, struct error *error)
+static bool claim_chip(struct ftdi_port *self, const char *node, struct port_facts *facts,
+                       struct error *error)
 {
     int result = ftdi_usb_open_dev(self->context, libusb_get_device(self->spare_handle));
     self->claimed = result != CLAIM_REFUSED;
     if (!self->claimed) {
+        facts->obstacle = PORT_HELD;
         return explain_held(node, error);
     }
     return result == 0 || fail_setup(self->context, error);
@@ -135,11 +138,11 @@ static bool claim_chip(struct ftdi_port *self, const char *node, struct error *e
 
 /* The kernel would hang up on the tty's user, so that stays locked until the chip is ours. */
 static bool claim_unless_used(struct ftdi_port *self, const char *tty, const char *node,
-                              struct error *error)
+                              struct port_facts *facts, struct error *error)
 {
     int tty_fd = -1;
-    bool done =
-        (tty[0] == '\0' || tty_reserve(tty, &tty_fd, error)) && claim_chip(self, node, error);
+    bool done = (tty[0] == '\0' || tty_reserve(tty, &tty_fd, facts, error)) &&
+                claim_chip(self, node, facts, error);
     if (tty_fd >= 0) {
         close(tty_fd);
     }
@@ -158,7 +161,8 @@ static bool configure(struct ftdi_context *context, uint32_t baud, struct error 
            fail_setup(context, error);
 }
 
-static bool take(struct ftdi_port *self, const struct port_options *options, struct error *error)
+static bool take(struct ftdi_port *self, const struct port_options *options,
+                 struct port_facts *facts, struct error *error)
 {
     if (options->rs485) {
         return FAIL(error, "an FTDI chip switches the transmitter itself, with its TXDEN pin; "
@@ -167,18 +171,23 @@ static bool take(struct ftdi_port *self, const struct port_options *options, str
     struct ftdi_chip chip;
     unsigned channel = 0;
     if (!ftdi_chips_choose(options->name + strlen(FTDI_PREFIX), &chip, &channel, error) ||
-        !ftdi_chip_check_rate(&chip, options->baud, error)) {
+        !port_passes(ftdi_chip_check_rate(&chip, options->baud, error), facts, PORT_WRONG_RATE)) {
         return false;
     }
+    *facts = (struct port_facts){.kind = PORT_FTDI,
+                                 .adapter = chip.adapter,
+                                 .baud = ftdi_chip_rate(&chip, options->baud),
+                                 .latency_timer_ms = LATENCY_MS};
     char node[32];
     snprintf(node, sizeof node, "/dev/bus/usb/%03u/%03u", chip.usb_bus, chip.usb_address);
-    return start_library(self, channel, error) && reach_chip(self, &chip, node, error) &&
-           claim_unless_used(self, chip.ttys[channel], node, error) &&
+    return start_library(self, channel, error) && reach_chip(self, &chip, node, facts, error) &&
+           claim_unless_used(self, chip.ttys[channel], node, facts, error) &&
            configure(self->context, options->baud, error) &&
            ftdi_stream_start(&self->stream, self->context, error);
 }
 
-struct port *ftdi_port_open(const struct port_options *options, struct error *error)
+struct port *ftdi_port_open(const struct port_options *options, struct port_facts *facts,
+                            struct error *error)
 {
     struct ftdi_port *self = calloc(1, sizeof *self);
     if (self == NULL) {
@@ -187,7 +196,7 @@ struct port *ftdi_port_open(const struct port_options *options, struct error *er
     }
     self->port = (struct port){.functions = &functions, .paced = true};
     snprintf(self->name, sizeof self->name, "%s", options->name);
-    if (!take(self, options, error)) {
+    if (!take(self, options, facts, error)) {
         error_prepend(error, NOWHERE, "%s", self->name);
         chip_close(&self->port);
         return NULL;

@@ -5,6 +5,7 @@
 #include "stack/port/ftdi_chips.h"
 #include "stack/port/port.h"
 
-struct port *ftdi_port_open(const struct port_options *options, struct error *error);
+struct port *ftdi_port_open(const struct port_options *options, struct port_facts *facts,
+                            struct error *error);
 
 #endif

@@ -14,6 +14,14 @@ static bool has_prefix(const char *name, const char *prefix)
 
 struct port *port_open(const struct port_options *options, struct error *error)
 {
+    struct port_facts facts;
+    return port_open_with_facts(options, &facts, error);
+}
+
+struct port *port_open_with_facts(const struct port_options *options, struct port_facts *facts,
+                                  struct error *error)
+{
+    *facts = (struct port_facts){0};
     if (options->name == NULL || options->name[0] == '\0') {
         error_set(error, NOWHERE, "no port is given; name one, such as /dev/ttyUSB0");
         return NULL;
@@ -24,10 +32,11 @@ struct port *port_open(const struct port_options *options, struct error *error)
         return NULL;
     }
     if (has_prefix(options->name, FTDI_PREFIX)) {
-        return ftdi_port_open(options, error);
+        return ftdi_port_open(options, facts, error);
     }
     if (has_prefix(options->name, TCP_PREFIX)) {
+        facts->kind = PORT_TCP;
         return tcp_open(options, error);
     }
-    return tty_open(options, error);
+    return tty_open(options, facts, error);
 }

@@ -4,6 +4,7 @@
 
 #include "fdl/timing.h"
 #include "gsd/text/error.h"
+#include "stack/port/facts.h"
 
 enum {
     PORT_CHUNK = 512,
@@ -47,5 +48,8 @@ struct port {
 
 /* NULL is a failure, whose message names the port, the cause and the remedy. */
 struct port *port_open(const struct port_options *options, struct error *error);
+/* The same, and tells what it found. */
+struct port *port_open_with_facts(const struct port_options *options, struct port_facts *facts,
+                                  struct error *error);
 
 #endif

@@ -80,7 +80,8 @@ static bool find_device(const char *name, char *path, struct stat *device, struc
     return FAIL(error, "cannot follow the path: %s", strerror(errno));
 }
 
-static bool open_device(int *fd, const char *path, const struct stat *device, struct error *error)
+static bool open_device(int *fd, const char *path, const struct stat *device,
+                        struct port_facts *facts, struct error *error)
 {
     *fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (*fd >= 0) {
@@ -88,8 +89,10 @@ static bool open_device(int *fd, const char *path, const struct stat *device, st
     }
     switch (errno) {
     case EACCES:
+        facts->obstacle = PORT_FORBIDDEN;
         return explain_forbidden(device, error);
     case EBUSY:
+        facts->obstacle = PORT_HELD;
         return explain_held(path, error);
     case ENOENT:
     case ENODEV:
@@ -127,16 +130,17 @@ static bool check_sole_user(int fd, const char *path, struct error *error)
 }
 
 static bool take_real(struct tty *tty, const char *path, const struct port_options *options,
-                      struct error *error)
+                      struct port_facts *facts, struct error *error)
 {
-    if (!check_sole_user(tty->base.fd, path, error)) {
+    if (!port_passes(check_sole_user(tty->base.fd, path, error), facts, PORT_HELD)) {
         return false;
     }
     tty->base.port.functions = &real_functions;
     tty->base.port.paced = true;
     tty->base.lost = "the adapter was unplugged, or has failed";
     tty->exclusive = true;
-    if (!tty_setup_real(&tty->base, path, options, error)) {
+    facts->kind = PORT_TTY;
+    if (!tty_setup_real(&tty->base, path, options, facts, error)) {
         return false;
     }
     ioctl(tty->base.fd, TIOCEXCL);
@@ -144,27 +148,30 @@ static bool take_real(struct tty *tty, const char *path, const struct port_optio
 }
 
 /* No TIOCEXCL here: it would outlast a killed client, and lock the next one out. */
-static bool take_pseudo(struct tty *tty, const struct port_options *options, struct error *error)
+static bool take_pseudo(struct tty *tty, const struct port_options *options,
+                        struct port_facts *facts, struct error *error)
 {
     tty->base.port.functions = &pseudo_functions;
     tty->base.lost = "the program at the other end has closed the pseudo-terminal";
+    facts->kind = PORT_PSEUDO_TERMINAL;
     return tty_setup_pseudo(tty->base.fd, options, error);
 }
 
-static bool take(struct tty *tty, const struct port_options *options, struct error *error)
+static bool take(struct tty *tty, const struct port_options *options, struct port_facts *facts,
+                 struct error *error)
 {
     char path[PATH_MAX];
     struct stat device = {0};
     if (!find_device(options->name, path, &device, error) ||
-        !open_device(&tty->base.fd, path, &device, error) ||
-        !lock_device(tty->base.fd, path, error)) {
+        !open_device(&tty->base.fd, path, &device, facts, error) ||
+        !port_passes(lock_device(tty->base.fd, path, error), facts, PORT_HELD)) {
         return false;
     }
-    return is_pseudo(path, &device) ? take_pseudo(tty, options, error)
-                                    : take_real(tty, path, options, error);
+    return is_pseudo(path, &device) ? take_pseudo(tty, options, facts, error)
+                                    : take_real(tty, path, options, facts, error);
 }
 
-bool tty_reserve(const char *name, int *fd, struct error *error)
+bool tty_reserve(const char *name, int *fd, struct port_facts *facts, struct error *error)
 {
     char path[PATH_MAX];
     struct stat device = {0};
@@ -173,12 +180,14 @@ bool tty_reserve(const char *name, int *fd, struct error *error)
     if (realpath(name, path) == NULL || stat(path, &device) != 0) {
         return true;
     }
-    return (open_device(fd, path, &device, error) && lock_device(*fd, path, error) &&
-            check_sole_user(*fd, path, error)) ||
+    return (open_device(fd, path, &device, facts, error) &&
+            port_passes(lock_device(*fd, path, error) && check_sole_user(*fd, path, error), facts,
+                        PORT_HELD)) ||
            FAIL_WITHIN(error, NOWHERE, "%s", name);
 }
 
-struct port *tty_open(const struct port_options *options, struct error *error)
+struct port *tty_open(const struct port_options *options, struct port_facts *facts,
+                      struct error *error)
 {
     struct tty *tty = calloc(1, sizeof *tty);
     if (tty == NULL) {
@@ -187,7 +196,7 @@ struct port *tty_open(const struct port_options *options, struct error *error)
     }
     tty->base.fd = -1;
     snprintf(tty->base.name, sizeof tty->base.name, "%s", options->name);
-    if (!take(tty, options, error)) {
+    if (!take(tty, options, facts, error)) {
         error_prepend(error, NOWHERE, "%s", tty->base.name);
         tty_close(&tty->base.port);
         return NULL;

@@ -4,12 +4,13 @@
 
 #include "stack/port/port.h"
 
-struct port *tty_open(const struct port_options *options, struct error *error);
+struct port *tty_open(const struct port_options *options, struct port_facts *facts,
+                      struct error *error);
 
 /*
  * Checks that nobody uses a tty, and locks it without changing a setting. Unless `fd` is -1, the
  * caller closes it, even after a failure.
  */
-bool tty_reserve(const char *name, int *fd, struct error *error);
+bool tty_reserve(const char *name, int *fd, struct port_facts *facts, struct error *error);
 
 #endif

@@ -60,19 +60,20 @@ static bool library_set_format(int fd, const char *path, uint32_t baud)
     return done && flock(fd, LOCK_EX | LOCK_NB) == 0;
 }
 
-static bool check_line(int fd, uint32_t baud, struct error *error)
+static bool check_line(int fd, uint32_t baud, struct port_facts *facts, struct error *error)
 {
     struct line_state line;
     if (!line_read(fd, &line)) {
         return fail_setting(baud, error);
     }
-    if (!adapter_rate_is_close(line.baud, baud)) {
+    facts->baud = line.baud;
+    if (!port_passes(adapter_rate_is_close(line.baud, baud), facts, PORT_WRONG_RATE)) {
         return FAIL(error,
                     "the driver set %u bit/s instead of %u, and PROFIBUS allows 0.3 %% off; "
                     "choose another rate or another adapter",
                     line.baud, baud);
     }
-    return line.even_parity ||
+    return port_passes(line.even_parity, facts, PORT_NO_PARITY) ||
            FAIL(error, "the driver has no even parity, which PROFIBUS needs; use another adapter");
 }
 
@@ -94,28 +95,34 @@ static const char *find_warning(const struct chip *chip, bool low_latency)
         return "low-latency mode was refused, so each reply may wait 16 ms in the adapter; write 1 "
                "to its latency_timer under /sys/bus/usb-serial/devices";
     }
-    return chip != NULL && chip->caution != NULL ? chip->caution : "";
+    return chip != NULL && chip->parity_caution != NULL ? chip->parity_caution : "";
 }
 
 bool tty_setup_real(struct descriptor_port *tty, const char *path,
-                    const struct port_options *options, struct error *error)
+                    const struct port_options *options, struct port_facts *facts,
+                    struct error *error)
 {
-    struct adapter adapter;
+    struct adapter *adapter = &facts->adapter;
     /* libserialport refuses a node that sysfs doesn't list, such as one renamed in a container. */
-    bool formatted = adapter_describe(&adapter, path)
+    bool formatted = adapter_describe(adapter, path)
                          ? library_set_format(tty->fd, path, options->baud)
                          : line_set_format(tty->fd, options->baud, true);
     if (!formatted || !line_make_raw(tty->fd, true)) {
+        facts->obstacle = PORT_WRONG_RATE;
         return fail_setting(options->baud, error);
     }
     /* Again, since some UARTs change their clock to suit the rate. */
-    adapter_describe(&adapter, path);
-    if (!adapter_check(&adapter, options->baud, error) ||
-        !check_line(tty->fd, options->baud, error) || !set_rs485(tty->fd, options, error)) {
+    adapter_describe(adapter, path);
+    bool no_parity = adapter->chip != NULL && adapter->chip->no_parity;
+    if (!port_passes(adapter_check(adapter, options->baud, error), facts,
+                     no_parity ? PORT_NO_PARITY : PORT_WRONG_RATE) ||
+        !check_line(tty->fd, options->baud, facts, error) || !set_rs485(tty->fd, options, error)) {
         return false;
     }
+    bool low_latency = line_set_low_latency(tty->fd);
+    facts->latency_timer_ms = adapter_latency_timer_ms(adapter);
     snprintf(tty->port.warning, sizeof tty->port.warning, "%s",
-             find_warning(adapter.chip, line_set_low_latency(tty->fd)));
+             find_warning(adapter->chip, low_latency || facts->latency_timer_ms == 1));
     return true;
 }
 

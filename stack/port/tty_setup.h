@@ -4,9 +4,10 @@
 
 #include "stack/port/descriptor.h"
 
-/* Both leave naming the port to the caller. The first fills in the port's warning. */
+/* Both leave naming the port to the caller. The first fills in the port's warning and the facts. */
 bool tty_setup_real(struct descriptor_port *tty, const char *path,
-                    const struct port_options *options, struct error *error);
+                    const struct port_options *options, struct port_facts *facts,
+                    struct error *error);
 bool tty_setup_pseudo(int fd, const struct port_options *options, struct error *error);
 
 #endif

@@ -59,6 +59,15 @@ void usb_bind_tty(int number, const char *path)
     assert_int_equal(symlink(path, scratch_path(node)), 0);
 }
 
+void usb_link_tty(const char *folder, const char *name, const char *tty)
+{
+    const char *path = scratch_path(arena_printf(&names, "usb%u/%s", generation, folder));
+    mkdir(path, S_IRWXU);
+    assert_int_equal(
+        symlink(arena_printf(&names, "../../%s", tty), arena_printf(&names, "%s/%s", path, name)),
+        0);
+}
+
 const char *usb_take_log(int number)
 {
     const char *log = file_text(scratch_path(chip_name(number, "/log")));

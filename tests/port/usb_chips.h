@@ -27,6 +27,9 @@ void usb_unplug(int number);
 /* Gives the chip's first channel the tty /dev/ttyUSBshimNUMBER, which leads to `path`. */
 void usb_bind_tty(int number, const char *path);
 
+/* Makes /dev/serial/FOLDER/NAME a link to that tty, as udev does. */
+void usb_link_tty(const char *folder, const char *name, const char *tty);
+
 /* Replaces a file in the chip's folder. */
 void usb_set(int number, const char *file, const char *text);
 

@@ -1,6 +1,6 @@
 /*
  * A /sys/class/tty that holds only the fake adapters, a console and an empty UART slot, and a
- * /sys/bus/usb/devices that is the test's own folder.
+ * /sys/bus/usb/devices and a /dev/serial that are the test's own folders.
  */
 #include <dirent.h>
 #include <errno.h>
@@ -15,6 +15,7 @@
 
 #define TTY_CLASS "/sys/class/tty"
 #define USB_DEVICES "/sys/bus/usb/devices"
+#define SERIAL_LINKS "/dev/serial"
 
 static const struct fake_chip chips[] = {
     {"ft232r", "ftdi_sio", "0403", "6001", "0600", "FT232R USB UART", NULL},
@@ -54,6 +55,7 @@ static const char *adapter_entry(const struct fake_chip *chip, const char *path)
     const char *const usb[][2] = {
         {"", "../../devices/usb1/1-1/1-1:1.0/tty"},
         {"/device/driver", chip->driver},
+        {"/device/latency_timer", is_set("PBDP_SHIM_NO_LOW_LATENCY") ? "16" : "1"},
         {"/device/../../busnum", "1"},
         {"/device/../../devnum", "4"},
         {"/device/../../idVendor", chip->vendor_id},
@@ -129,8 +131,9 @@ EXPORTED char *__realpath_chk(const char *path, char *resolved, size_t size)
 
 EXPORTED ssize_t readlink(const char *path, char *buffer, size_t size)
 {
+    char moved[PATH_MAX];
     if (!is_faked(path)) {
-        return readlinkat(AT_FDCWD, path, buffer, size);
+        return readlinkat(AT_FDCWD, redirect(path, SERIAL_LINKS, "", moved), buffer, size);
     }
     const char *target = entry(path);
     if (target == NULL) {
@@ -180,7 +183,8 @@ EXPORTED int scandir(const char *path, struct dirent ***list, int (*filter)(cons
         trace('o');
     }
     if (strcmp(path, TTY_CLASS) != 0) {
-        return scandirat(AT_FDCWD, redirect(path, USB_DEVICES, "", buffer), list, filter, compare);
+        path = redirect(redirect(path, USB_DEVICES, "", buffer), SERIAL_LINKS, "", buffer);
+        return scandirat(AT_FDCWD, path, list, filter, compare);
     }
     char names[256];
     const char *ports = getenv("PBDP_SHIM_PORTS");
