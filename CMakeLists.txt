@@ -29,7 +29,7 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(PBDP_LIBRARY_DEPS REQUIRED IMPORTED_TARGET inih libserialport libftdi1>=1.5
                   libusb-1.0)
-pkg_check_modules(PBDP_PROGRAM_DEPS REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(PBDP_PROGRAM_DEPS REQUIRED IMPORTED_TARGET jansson libmicrohttpd)
 
 # Every layer with its internal symbols, for the program and the tests.
 file(GLOB_RECURSE layer_sources CONFIGURE_DEPENDS
@@ -49,7 +49,8 @@ add_executable(pbdp_program ${program_sources})
 set_target_properties(pbdp_program PROPERTIES OUTPUT_NAME pbdp)
 target_compile_options(pbdp_program PRIVATE ${PBDP_STRICT_WARNINGS})
 target_link_libraries(pbdp_program PRIVATE pbdp_layers PkgConfig::PBDP_PROGRAM_DEPS)
-pbdp_embed(pbdp_program program_files ${PROJECT_SOURCE_DIR}/tools/demo.ini)
+file(GLOB page_files CONFIGURE_DEPENDS tools/web/*.html tools/web/*.css tools/web/*.js)
+pbdp_embed(pbdp_program program_files ${page_files} ${PROJECT_SOURCE_DIR}/tools/demo.ini)
 
 if(PBDP_TESTS)
   pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)

@@ -84,3 +84,8 @@ bool signal_is_logged(const struct signal *signal)
     return signal->kind != SIGNAL_FLAG && signal->kind != SIGNAL_EDGE &&
            signal->unavailable == NULL && !(signal->kind == SIGNAL_WORD && signal->output);
 }
+
+bool signal_is_offered(const struct signal *signal)
+{
+    return signal_is_logged(signal) || (signal->kind == SIGNAL_EDGE && signal->unavailable == NULL);
+}

@@ -70,4 +70,7 @@ void signal_put(const struct signal *signal, const struct signal_value *value, u
 /* Whether it gets a column in a log. Flags are in their word, and edges have no value. */
 bool signal_is_logged(const struct signal *signal);
 
+/* Whether it is in a list of signals: those logged, and the edges that can be fired. */
+bool signal_is_offered(const struct signal *signal);
+
 #endif

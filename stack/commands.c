@@ -189,3 +189,11 @@ void bus_snapshot(struct pbdp_bus *bus, struct sample *sample)
     engine_snapshot(bus->engine, sample);
     bus_unlock(bus);
 }
+
+bool bus_next_event(struct pbdp_bus *bus, uint64_t *cursor, struct event *event, uint64_t *missed)
+{
+    bus_lock(bus);
+    bool found = events_read(&bus->engine->events, cursor, event, missed);
+    bus_unlock(bus);
+    return found;
+}

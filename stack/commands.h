@@ -36,4 +36,7 @@ pbdp_status bus_check_alive(const struct pbdp_bus *bus, struct error *error);
 struct sample *bus_new_sample(const struct pbdp_bus *bus);
 void bus_snapshot(struct pbdp_bus *bus, struct sample *sample);
 
+/* As events_read. */
+bool bus_next_event(struct pbdp_bus *bus, uint64_t *cursor, struct event *event, uint64_t *missed);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "stack/commands.h"
 #include "stack/port/clock.h"
 #include "tools/print.h"
 
@@ -31,9 +32,7 @@ void event_printer_flush(struct event_printer *printer)
     for (bool more = true; more;) {
         struct event event;
         uint64_t missed = 0;
-        bus_lock(printer->bus);
-        more = events_read(&printer->bus->engine->events, &printer->cursor, &event, &missed);
-        bus_unlock(printer->bus);
+        more = bus_next_event(printer->bus, &printer->cursor, &event, &missed);
         if (missed > 0) {
             print_line(stderr, "warning: %" PRIu64 " events came too fast to be shown", missed);
         }

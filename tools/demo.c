@@ -21,8 +21,9 @@ const struct command demo_command = {
     .name = "demo",
     .usage = "[OPTIONS]",
     .summary = "run a simulated MP55DP and T12; no hardware is needed",
-    .details = "Without a limit or --set it runs for five seconds, tares the force and zeroes the "
-               "torque.",
+    .details =
+        "Without a limit, --set or --http it runs for five seconds, tares the force and zeroes the "
+        "torque.",
     .options =
         (const struct option_spec[]){
             RUN_OPTIONS, {"bench", NULL, "print the demo's bench file instead", false}, {0}},

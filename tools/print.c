@@ -114,3 +114,9 @@ void print_progress(const char *format, ...)
         va_end(arguments);
     }
 }
+
+json_t *json_seconds(int64_t nanoseconds)
+{
+    int64_t microseconds = nanoseconds / 1000;
+    return json_real((double)microseconds / 1e6);
+}

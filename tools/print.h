@@ -35,4 +35,7 @@ json_t *json_number_text(const char *text);
 /* Replaces the line of progress on standard error, if that is a terminal. */
 void print_progress(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* To the microsecond. */
+json_t *json_seconds(int64_t nanoseconds);
+
 #endif

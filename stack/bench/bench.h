@@ -87,4 +87,7 @@ bool bench_parse_baud(const char *text, uint32_t *baud, struct error *error);
 const struct signal *station_unscaled_signal(const struct station *station,
                                              const struct scale *scales);
 
+/* What the device is, for people; empty if only its bytes are known. */
+const char *station_title(const struct station *station);
+
 #endif

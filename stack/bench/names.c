@@ -84,3 +84,10 @@ bool bench_find_signal(const struct bench *bench, const char *name, struct signa
     ref->signal = station_find_signal(&bench->stations[ref->station], rest, error);
     return ref->signal != NULL;
 }
+
+const char *station_title(const struct station *station)
+{
+    return station->profile != NULL ? station->profile->title
+           : station->gsd != NULL   ? station->gsd->model
+                                    : "";
+}

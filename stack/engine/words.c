@@ -185,3 +185,20 @@ void describe_flags(const struct signal *word, struct image image, struct error 
     }
     error_append(message, "%s", separator[0] == '\0' ? "no bit set" : "");
 }
+
+void describe_value(const struct signal *signal, struct image image, struct error *message)
+{
+    struct reading reading = signal_read(signal, image);
+    if (reading.problem != NULL) {
+        return;
+    }
+    if (signal->kind == SIGNAL_WORD) {
+        describe_flags(signal, image, message);
+    } else if (signal->kind == SIGNAL_BYTES) {
+        error_append(
+            message, "%s",
+            hex_spaced(signal->output ? image.outputs : image.inputs, signal->length).text);
+    } else {
+        error_append(message, "%s", reading_text(reading).text);
+    }
+}

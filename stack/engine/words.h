@@ -19,4 +19,7 @@ void describe_noise(const struct fdl_line_counters *counters, struct error *mess
 /* Appends the titles of a status word's active bits. */
 void describe_flags(const struct signal *word, struct image image, struct error *message);
 
+/* Appends a valid value without its unit: a number, hex, or a word's active bits. */
+void describe_value(const struct signal *signal, struct image image, struct error *message);
+
 #endif

@@ -1,5 +1,6 @@
 #include "stack/objects/access.h"
 
+#include "stack/bench/names.h"
 #include "stack/engine/job_words.h"
 #include "stack/port/clock.h"
 
@@ -12,6 +13,22 @@ struct access access_to(struct pbdp_bus *bus, size_t station)
         bus->bench->stations[station].dpv1_enabled && bus->engine->master.wanted_mode != DP_STOP;
     bus_unlock(bus);
     return (struct access){.bus = bus, .station = station, .class2 = !class1};
+}
+
+bool access_by_name(struct pbdp_bus *bus, const char *station, bool objects, struct access *access,
+                    struct error *error)
+{
+    size_t index = 0;
+    if (!bench_find_station(bus->bench, station, &index, error)) {
+        return false;
+    }
+    *access = access_to(bus, index);
+    const struct profile *profile = access_station(access)->profile;
+    if (objects && profile == NULL) {
+        return FAIL(error, "%s has no profile, so its records have no names; use slot and index",
+                    station);
+    }
+    return !objects || profile_check_has_objects(profile, error);
 }
 
 const struct station *access_station(const struct access *access)

@@ -16,6 +16,10 @@ struct access {
 /* Over class 1 if the station has it and the bus has cyclic traffic; else over class 2. */
 struct access access_to(struct pbdp_bus *bus, size_t station);
 
+/* The same by the station's name; with `objects`, it must have a profile that lists some. */
+bool access_by_name(struct pbdp_bus *bus, const char *station, bool objects, struct access *access,
+                    struct error *error);
+
 const struct station *access_station(const struct access *access);
 
 /* Carries out access->last. Messages name neither the station nor the record. */

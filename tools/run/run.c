@@ -9,6 +9,7 @@
 
 #include "stack/port/clock.h"
 #include "tools/bus_events.h"
+#include "tools/http/server.h"
 #include "tools/interrupt.h"
 #include "tools/print.h"
 #include "tools/run/orders.h"
@@ -28,6 +29,7 @@ struct run {
     size_t order_count;
     bool order_failed;
     struct logger logger;
+    struct http_server *server;
     struct screen screen;
     struct event_printer events;
     struct sample *sample;
@@ -70,7 +72,7 @@ static bool read_plan(struct run *run, const struct arguments *arguments, fdl_ti
     run->bus->bench->priority = (int)priority;
     run->bus->bench->lock_memory |= option_text(arguments, "lock-memory") != NULL;
     run->plan.cycles = (uint64_t)cycles;
-    if (cycles == 0 && run->plan.duration == 0) {
+    if (cycles == 0 && run->plan.duration == 0 && option_text(arguments, "http") == NULL) {
         run->plan.duration = duration;
     }
     return true;
@@ -96,7 +98,7 @@ static bool read_orders(struct run *run, const struct arguments *arguments,
         }
     }
     bool untouched = run->order_count == 0 && option_text(arguments, "duration") == NULL &&
-                     run->plan.cycles == 0;
+                     run->plan.duration > 0;
     for (; untouched && defaults != NULL && *defaults != NULL; defaults++) {
         if (!add_order(run, *defaults, error)) {
             return false;
@@ -214,6 +216,17 @@ static enum exit_status operate(struct run *run)
     return EXIT_DONE;
 }
 
+static bool start_server(struct run *run, const struct arguments *arguments, struct error *error)
+{
+    const char *where = option_text(arguments, "http");
+    bool read_only = option_text(arguments, "read-only") != NULL;
+    if (where == NULL) {
+        return !read_only || FAIL(error, "--read-only goes with --http");
+    }
+    run->server = http_start(run->bus, where, read_only, error);
+    return run->server != NULL || FAIL_WITHIN(error, NOWHERE, "--http");
+}
+
 static enum exit_status run_with_log(struct run *run, const struct arguments *arguments)
 {
     struct error error;
@@ -224,9 +237,12 @@ static enum exit_status run_with_log(struct run *run, const struct arguments *ar
     } else if (!bus_open_port(run->bus, &error)) {
         status =
             print_failure(&error, run->bus->bench->port == NULL ? EXIT_WRONG_CALL : EXIT_FAILED);
+    } else if (!start_server(run, arguments, &error)) {
+        status = print_failure(&error, EXIT_WRONG_CALL);
     } else {
         status = operate(run);
     }
+    http_stop(run->server);
     logger_close(&run->logger);
     if (status == EXIT_DONE &&
         (!summary_print(run->bus->engine, &run->logger) || run->order_failed)) {

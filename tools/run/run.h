@@ -13,6 +13,8 @@
     {"set", "SIGNAL=VALUE", "set an output or fire a control bit; add @2s to do it later", true},  \
     {"output", "FILE", "log to a file, as CSV unless its name or --format says jsonl", false},     \
     FORCE_OPTION, TRACE_OPTION,                                                                     \
+    {"http", "[ADDRESS:]PORT", "serve a live page and an HTTP API", false},                        \
+    {"read-only", NULL, "let that page and API change nothing", false},                            \
     {"format", "FORMAT", "table (the default), csv, jsonl or none", false}
 /* clang-format on */
 

@@ -28,19 +28,17 @@ static void print_signal(const struct signal *signal, struct image image, size_t
 {
     struct reading reading = signal_read(signal, image);
     struct error text = {""};
+    bool numeric =
+        reading.problem != NULL || (signal->kind != SIGNAL_BYTES && signal->kind != SIGNAL_WORD);
+    describe_value(signal, image, &text);
     if (reading.problem != NULL) {
-        error_append(&text, "%*s (%s)", VALUE_COLUMNS, "--", reading.problem);
-    } else if (signal->kind == SIGNAL_BYTES) {
-        error_append(
-            &text, "%s",
-            hex_spaced(signal->output ? image.outputs : image.inputs, signal->length).text);
-    } else if (signal->kind == SIGNAL_WORD) {
-        describe_flags(signal, image, &text);
+        print_line(out, "  %-*s  %*s (%s)", print_width(signal->name, columns), signal->name,
+                   VALUE_COLUMNS, "--", reading.problem);
     } else {
-        error_append(&text, "%*s %s%s", VALUE_COLUMNS, reading_text(reading).text, reading.unit,
-                     signal->output ? "  (output)" : "");
+        print_line(out, "  %-*s  %*s %s%s", print_width(signal->name, columns), signal->name,
+                   numeric ? VALUE_COLUMNS : 0, text.text, reading.unit,
+                   signal->output && numeric ? "  (output)" : "");
     }
-    print_line(out, "  %-*s  %s", print_width(signal->name, columns), signal->name, text.text);
 }
 
 static void measure(struct cycle_meter *meter, const struct sample *sample)
@@ -67,11 +65,8 @@ void table_print(const struct samples *samples, const struct sample *sample,
     size_t columns = name_columns(bench);
     for (size_t i = 0; i < bench->station_count; i++) {
         const struct station *station = &bench->stations[i];
-        const char *title = station->profile != NULL ? station->profile->title
-                            : station->gsd != NULL   ? station->gsd->model
-                                                     : "";
         print_line(out, "%s (%u)  %s  %s", station->name, station->dp.address,
-                   sample->stations[i].state, title);
+                   sample->stations[i].state, station_title(station));
         for (size_t j = 0; j < station->signal_count; j++) {
             if (signal_is_logged(&station->signals[j])) {
                 print_signal(&station->signals[j], sample_image(samples, sample, i), columns, out);

@@ -1,0 +1,58 @@
+/* The calls below /api/v1, apart from how they are carried. */
+#ifndef TOOLS_HTTP_API_H
+#define TOOLS_HTTP_API_H
+
+#include <jansson.h>
+
+#include "stack/commands.h"
+
+enum {
+    API_MAX_NAMES = 3
+};
+
+struct api_call {
+    struct pbdp_bus *bus;
+    bool read_only;
+    const char *names[API_MAX_NAMES]; /* what the route's stars stood for */
+    const json_t *body;               /* NULL if there is none */
+};
+
+/* The JSON is the receiver's to free. */
+struct api_answer {
+    unsigned status;
+    json_t *json;
+};
+
+/* Cuts the path up in place. */
+struct api_answer api_dispatch(struct api_call *call, const char *method, char *path);
+
+struct api_answer api_ok(json_t *json);
+struct api_answer api_refuse(unsigned status, const char *text);
+struct api_answer api_failure(pbdp_status status, const struct error *error);
+
+/* The body's field as a user would have typed it; `number` is room for that. NULL is a failure. */
+const char *api_body_text(const struct api_call *call, const char *field,
+                          struct number_text *number, struct error *error);
+
+json_t *api_event_json(const struct event *event, uint64_t id);
+
+struct api_answer api_get_status(const struct api_call *call);
+struct api_answer api_get_stations(const struct api_call *call);
+struct api_answer api_get_station(const struct api_call *call);
+struct api_answer api_get_mode(const struct api_call *call);
+struct api_answer api_put_mode(const struct api_call *call);
+struct api_answer api_get_events(const struct api_call *call);
+
+struct api_answer api_get_signals(const struct api_call *call);
+struct api_answer api_get_signal(const struct api_call *call);
+struct api_answer api_put_signal(const struct api_call *call);
+struct api_answer api_fire_signal(const struct api_call *call);
+
+struct api_answer api_get_objects(const struct api_call *call);
+struct api_answer api_get_object(const struct api_call *call);
+struct api_answer api_put_object(const struct api_call *call);
+struct api_answer api_get_dump(const struct api_call *call);
+struct api_answer api_get_record(const struct api_call *call);
+struct api_answer api_put_record(const struct api_call *call);
+
+#endif

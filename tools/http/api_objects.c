@@ -1,0 +1,148 @@
+/* The calls about DPV1 objects and records. */
+#include <math.h>
+#include <microhttpd.h>
+
+#include "tools/dump/dump_file.h"
+#include "tools/http/api.h"
+#include "tools/print.h"
+
+static json_t *object_json(const struct object *object)
+{
+    json_t *choices = object->choice_count > 0 ? json_array() : NULL;
+    for (size_t i = 0; i < object->choice_count; i++) {
+        json_array_append_new(choices, json_printable(object->choices[i].text));
+    }
+    return json_pack("{s:s, s:o, s:i, s:i, s:s, s:s, s:o*, s:o*, s:o*}", "name", object->name,
+                     "title", json_printable(object->title), "slot", object->slot, "index",
+                     object->index, "access", object_access_name(object->access), "type",
+                     object->is_text ? "text" : field_type_name(object->conversion.field.type),
+                     "choices", choices, "min",
+                     isfinite(object->minimum) ? json_real(object->minimum) : NULL, "max",
+                     isfinite(object->maximum) ? json_real(object->maximum) : NULL);
+}
+
+struct api_answer api_get_objects(const struct api_call *call)
+{
+    struct error error;
+    struct access access;
+    if (!access_by_name(call->bus, call->names[0], true, &access, &error)) {
+        return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
+    }
+    const struct profile *profile = access_station(&access)->profile;
+    json_t *objects = json_array();
+    for (size_t i = 0; i < profile->object_count; i++) {
+        json_array_append_new(objects, object_json(&profile->objects[i]));
+    }
+    return api_ok(json_pack("{s:o}", "objects", objects));
+}
+
+static const struct object *find_object(const struct api_call *call, struct access *access,
+                                        struct error *error)
+{
+    return access_by_name(call->bus, call->names[0], true, access, error)
+               ? profile_find_object(access_station(access)->profile, call->names[1], error)
+               : NULL;
+}
+
+struct api_answer api_get_object(const struct api_call *call)
+{
+    struct error error;
+    struct access access;
+    struct record record;
+    struct object_value value;
+    const struct object *object = find_object(call, &access, &error);
+    if (object == NULL) {
+        return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
+    }
+    pbdp_status status = access_read(&access, object, &record, &value, &error);
+    if (status != PBDP_OK) {
+        return api_failure(status, &error);
+    }
+    struct dump_entry entry = dump_entry_of(object, &record, &value);
+    return api_ok(dump_entry_json(&entry));
+}
+
+struct api_answer api_put_object(const struct api_call *call)
+{
+    struct error error;
+    struct access access;
+    struct number_text number;
+    struct object_value value;
+    const struct object *object = find_object(call, &access, &error);
+    if (object == NULL) {
+        return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
+    }
+    const char *text = api_body_text(call, "value", &number, &error);
+    pbdp_status status =
+        text != NULL ? access_write(&access, object, text, &value, &error) : PBDP_BAD_CALL;
+    if (status != PBDP_OK) {
+        error_prepend(&error, NOWHERE, "%s", object->name);
+        return api_failure(status, &error);
+    }
+    return api_ok(
+        json_pack("{s:s, s:o, s:o}", "name", object->name, "value",
+                  value.is_number ? json_number_text(value.text) : json_printable(value.text),
+                  "unit", json_printable(value.unit)));
+}
+
+struct api_answer api_get_dump(const struct api_call *call)
+{
+    struct error error;
+    struct access access;
+    struct dump dump;
+    if (!access_by_name(call->bus, call->names[0], true, &access, &error)) {
+        return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
+    }
+    pbdp_status status = dump_take(&access, NULL, (struct dump_progress){0}, &dump, &error);
+    struct api_answer answer =
+        status == PBDP_OK ? api_ok(dump_json(&dump)) : api_failure(status, &error);
+    dump_free(&dump);
+    return answer;
+}
+
+static bool read_job(const struct api_call *call, bool write, struct dpv1_job *job,
+                     struct error *error)
+{
+    int64_t slot = 0;
+    int64_t index = 0;
+    const char *data = json_string_value(json_object_get(call->body, "data"));
+    if (!parse_integer(call->names[1], 0, UINT8_MAX - 1, &slot, error) ||
+        !parse_integer(call->names[2], 0, UINT8_MAX, &index, error)) {
+        return false;
+    }
+    *job = (struct dpv1_job){.function = write ? DPV1_WRITE : DPV1_READ,
+                             .slot = (uint8_t)slot,
+                             .index = (uint8_t)index,
+                             .length = DPV1_MAX_DATA};
+    return !write ||
+           (parse_hex(data != NULL ? data : "", job->data, sizeof job->data, &job->length, error) &&
+            (job->length > 0 ||
+             FAIL(error, "the body must be a JSON object with \"data\", a string of hex")));
+}
+
+static struct api_answer transfer(const struct api_call *call, bool write)
+{
+    struct error error;
+    struct access access;
+    if (!access_by_name(call->bus, call->names[0], false, &access, &error)) {
+        return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
+    }
+    const struct dpv1_job *job = &access.last;
+    pbdp_status status = read_job(call, write, &access.last, &error)
+                             ? access_transfer(&access, &error)
+                             : PBDP_BAD_CALL;
+    return status != PBDP_OK
+               ? api_failure(status, &error)
+               : api_ok(json_pack("{s:i, s:i, s:o}", "slot", job->slot, "index", job->index, "data",
+                                  json_hex(job->data, job->length)));
+}
+
+struct api_answer api_get_record(const struct api_call *call)
+{
+    return transfer(call, false);
+}
+
+struct api_answer api_put_record(const struct api_call *call)
+{
+    return transfer(call, true);
+}

@@ -1,0 +1,134 @@
+/* The calls about signals. */
+#include <microhttpd.h>
+#include <stdlib.h>
+
+#include "stack/bench/names.h"
+#include "stack/engine/words.h"
+#include "tools/http/api.h"
+#include "tools/print.h"
+
+static const char *kind_name(const struct signal *signal)
+{
+    switch (signal->kind) {
+    case SIGNAL_BYTES:
+        return "bytes";
+    case SIGNAL_WORD:
+        return "word";
+    case SIGNAL_EDGE:
+        return "edge";
+    default:
+        return signal->conversion.field.bit_count == 1 ? "switch" : "number";
+    }
+}
+
+static json_t *signal_json(const struct pbdp_bus *bus, const struct sample *sample,
+                           struct signal_ref ref)
+{
+    const struct signal *signal = ref.signal;
+    const char *station = bus->bench->stations[ref.station].name;
+    struct image image = sample_image(&bus->engine->samples, sample, ref.station);
+    struct reading reading = signal_read(signal, image);
+    bool valid = reading.problem == NULL;
+    struct error text = {""};
+    json_t *value = NULL;
+    if (valid) {
+        const uint8_t *bytes = signal->output ? image.outputs : image.inputs;
+        value = signal->kind == SIGNAL_BYTES ? json_hex(bytes, signal->length)
+                                             : json_number_text(reading_text(reading).text);
+        describe_value(signal, image, &text);
+    }
+    return json_pack("{s:o, s:s, s:o, s:s, s:b, s:o?, s:s?, s:o, s:b, s:o?, s:o?}", "name",
+                     json_sprintf("%s.%s", station, signal->name), "station", station, "title",
+                     json_printable(signal->title), "kind", kind_name(signal), "output",
+                     signal->output, "value", value, "text", valid ? text.text : NULL, "unit",
+                     json_printable(reading.unit), "valid", valid, "problem",
+                     valid ? NULL : json_printable(reading.problem), "time",
+                     valid ? json_seconds(sample->stations[ref.station].time) : NULL);
+}
+
+static json_t *all_signals(const struct pbdp_bus *bus, const struct sample *sample)
+{
+    json_t *signals = json_array();
+    for (size_t i = 0; i < bus->bench->station_count; i++) {
+        const struct station *station = &bus->bench->stations[i];
+        for (const struct signal *signal = station->signals;
+             signal < station->signals + station->signal_count; signal++) {
+            if (signal_is_offered(signal)) {
+                json_array_append_new(signals,
+                                      signal_json(bus, sample, (struct signal_ref){i, signal}));
+            }
+        }
+    }
+    return json_pack(
+        "{s:o?, s:I, s:s, s:o}", "time", sample->cycle > 0 ? json_seconds(sample->time) : NULL,
+        "cycle", (json_int_t)sample->cycle, "mode", mode_name(sample->mode), "signals", signals);
+}
+
+/* Of all signals if `ref` is NULL. */
+static struct api_answer from_snapshot(struct pbdp_bus *bus, const struct signal_ref *ref)
+{
+    struct sample *sample = bus_new_sample(bus);
+    json_t *json = NULL;
+    if (sample != NULL) {
+        bus_snapshot(bus, sample);
+        json = ref != NULL ? signal_json(bus, sample, *ref) : all_signals(bus, sample);
+    }
+    free(sample);
+    return api_ok(json);
+}
+
+struct api_answer api_get_signals(const struct api_call *call)
+{
+    return from_snapshot(call->bus, NULL);
+}
+
+struct api_answer api_get_signal(const struct api_call *call)
+{
+    struct signal_ref ref;
+    struct error error;
+    return bench_find_signal(call->bus->bench, call->names[0], &ref, &error)
+               ? from_snapshot(call->bus, &ref)
+               : api_refuse(MHD_HTTP_NOT_FOUND, error.text);
+}
+
+static struct api_answer set_signal(const struct api_call *call, bool fire)
+{
+    struct signal_ref ref;
+    struct error error;
+    struct number_text number;
+    if (!bench_find_signal(call->bus->bench, call->names[0], &ref, &error)) {
+        return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
+    }
+    /* A client may repeat a PUT that got no answer, which an edge must never suffer. */
+    if (ref.signal->output && fire != (ref.signal->kind == SIGNAL_EDGE)) {
+        return api_refuse(MHD_HTTP_BAD_REQUEST,
+                          fire ? "this output holds a value; set it with PUT"
+                               : "this control bit acts once; POST to its path and /fire");
+    }
+    const char *text = fire ? "1" : api_body_text(call, "value", &number, &error);
+    if (text == number.text && ref.signal->kind == SIGNAL_BYTES) {
+        return api_refuse(MHD_HTTP_BAD_REQUEST, "bytes are given as a string of hex");
+    }
+    pbdp_status status = text == NULL ? PBDP_BAD_CALL
+                                      : bus_set(call->bus, call->names[0],
+                                                (struct given_value){.text = text}, true, &error);
+    if (status == PBDP_PENDING) {
+        return (struct api_answer){MHD_HTTP_ACCEPTED, json_pack("{s:s}", "pending", error.text)};
+    }
+    if (status != PBDP_OK) {
+        return api_failure(status, &error);
+    }
+    bus_wait_for_effect(call->bus);
+    return fire ? api_ok(json_pack("{s:o}", "fired", json_printable(call->names[0])))
+                : from_snapshot(call->bus, &ref);
+}
+
+struct api_answer api_put_signal(const struct api_call *call)
+{
+    return set_signal(call, false);
+}
+
+struct api_answer api_fire_signal(const struct api_call *call)
+{
+    return set_signal(call, true);
+}

@@ -1,0 +1,16 @@
+/* The page and the API of a running bench. Each connection has a thread; none is the bus's. */
+#ifndef TOOLS_HTTP_SERVER_H
+#define TOOLS_HTTP_SERVER_H
+
+#include "stack/bus.h"
+
+struct http_server;
+
+/* Listens on [ADDRESS:]PORT, and prints the page's address. NULL is a failure. */
+struct http_server *http_start(struct pbdp_bus *bus, const char *where, bool read_only,
+                               struct error *error);
+
+/* Once the bus has ended, or if it was never started. NULL is allowed. */
+void http_stop(struct http_server *server);
+
+#endif
