@@ -81,17 +81,17 @@ static void against_bare_loops(const char *name, struct trial trial)
 static void rates(void)
 {
     against_bare_loops("187.5 kbit/s",
-                       (struct trial){PBDP, 187500, false, SLAVES, 0, 2 * SECONDS, NULL});
+                       (struct trial){PBDP, 187500, false, SLAVES, 0, 2 * SECONDS, NULL, 0});
     against_bare_loops("1.5 Mbit/s",
-                       (struct trial){PBDP, 1500000, false, SLAVES, 0, SECONDS, NULL});
+                       (struct trial){PBDP, 1500000, false, SLAVES, 0, SECONDS, NULL, 0});
     against_bare_loops("at once, 12M",
-                       (struct trial){PBDP, 12000000, true, SLAVES, 0, SECONDS, NULL});
+                       (struct trial){PBDP, 12000000, true, SLAVES, 0, SECONDS, NULL, 0});
 }
 
 static void many_slaves(void)
 {
-    struct trial trials[] = {{PBDP, 12000000, true, SLAVES, 0, SECONDS, NULL},
-                             {PBDP, 12000000, true, 125, 0, SECONDS, NULL}};
+    struct trial trials[] = {{PBDP, 12000000, true, SLAVES, 0, SECONDS, NULL, 0},
+                             {PBDP, 12000000, true, 125, 0, SECONDS, NULL, 0}};
     struct medians medians[COUNT_OF(trials)];
     measure(trials, COUNT_OF(trials), medians);
     for (size_t i = 0; i < COUNT_OF(trials); i++) {
@@ -99,6 +99,18 @@ static void many_slaves(void)
                trials[i].slaves, medians[i].rate, medians[i].cpu_us,
                (double)medians[i].resident_kb / 1024);
     }
+}
+
+static void streams(void)
+{
+    struct trial trials[] = {{PBDP, 1500000, false, SLAVES, 0, 4 * SECONDS, NULL, 0},
+                             {PBDP, 1500000, false, SLAVES, 0, 4 * SECONDS, NULL, 5}};
+    struct medians medians[COUNT_OF(trials)];
+    measure(trials, COUNT_OF(trials), medians);
+    printf("1.5 Mbit/s: %.0f exchanges/s without a server, and %.0f with five streams, one of them "
+           "stalled: %.3f; %.1f MB\n",
+           medians[0].rate, medians[1].rate, medians[1].rate / medians[0].rate,
+           (double)medians[1].resident_kb / 1024);
 }
 
 static double offset_us(const struct tally *tally, size_t index, fdl_time origin, fdl_time cycle)
@@ -112,7 +124,7 @@ static void lateness(void)
     const fdl_time cycle = 5 * FDL_MS;
     static double late_us[MAX_STARTS];
     struct tally tally =
-        trial_run((struct trial){PBDP, 1500000, false, SLAVES, cycle, 15, NULL}).tally;
+        trial_run((struct trial){PBDP, 1500000, false, SLAVES, cycle, 15, NULL, 0}).tally;
     size_t count = tally.start_count - 1; /* the last is the closing cycle in Clear */
     fdl_time origin = 0;
     double least = INFINITY;
@@ -140,7 +152,7 @@ static void allocations(void)
 {
     for (int seconds = 1; seconds <= 4; seconds *= 4) {
         struct result result = trial_run(
-            (struct trial){PBDP, 12000000, true, SLAVES, 0, seconds, PBDP_ALLOCATION_COUNTER});
+            (struct trial){PBDP, 12000000, true, SLAVES, 0, seconds, PBDP_ALLOCATION_COUNTER, 0});
         printf("%ld allocations in a run of %lu exchanges\n", result.allocations,
                (unsigned long)result.tally.exchanges);
     }
@@ -153,6 +165,7 @@ int main(int argc, char **argv)
         void (*run)(void);
     } parts[] = {{"rates", rates},
                  {"slaves", many_slaves},
+                 {"streams", streams},
                  {"lateness", lateness},
                  {"allocations", allocations}};
     setvbuf(stdout, NULL, _IOLBF, 0);

@@ -4,7 +4,7 @@ target_link_libraries(gsd_speed PRIVATE pbdp_layers)
 
 add_library(count_allocations MODULE EXCLUDE_FROM_ALL benchmark/count_allocations.c)
 add_executable(cycle_speed EXCLUDE_FROM_ALL benchmark/cycle_speed.c benchmark/trial.c
-               benchmark/responder.c)
+               benchmark/responder.c support/http.c)
 target_link_libraries(cycle_speed PRIVATE pbdp_layers)
 target_compile_definitions(cycle_speed PRIVATE PBDP_PROGRAM="$<TARGET_FILE:pbdp_program>"
                            PBDP_ALLOCATION_COUNTER="$<TARGET_FILE:count_allocations>")

@@ -12,6 +12,7 @@
 
 #include "dp/service.h"
 #include "stack/port/clock.h"
+#include "tests/support/http.h"
 
 static void run_bare_loop(struct trial trial, const char *path)
 {
@@ -57,8 +58,44 @@ static void run_pbdp(struct trial trial, const char *path)
     if (trial.preload != NULL) {
         setenv("LD_PRELOAD", trial.preload, 1);
     }
-    execl(PBDP_PROGRAM, "pbdp", "run", file, "--format", "none", "--duration", duration, NULL);
+    execl(PBDP_PROGRAM, "pbdp", "run", file, "--format", "none", "--duration", duration,
+          trial.streams > 0 ? "--http" : NULL, "0", NULL);
     _exit(127);
+}
+
+static void read_log(int fd, char *log, size_t size)
+{
+    ssize_t length = pread(fd, log, size - 1, 0);
+    log[length > 0 ? length : 0] = '\0';
+}
+
+/* Returns the stalled client's socket, once the others have seen the run end. */
+static int follow_streams(int log_fd, int count)
+{
+    char text[1 << 16] = "";
+    struct endpoint endpoint;
+    for (int tries = 0; !endpoint_parse(text, &endpoint); tries++) {
+        if (tries == 5000) {
+            abort();
+        }
+        usleep(1000);
+        read_log(log_fd, text, sizeof text);
+    }
+    int stalled = http_open_stream(&endpoint, "", 4096);
+    struct pollfd fds[16];
+    for (int i = 1; i < count; i++) {
+        fds[i - 1] = (struct pollfd){.fd = http_open_stream(&endpoint, "", 0), .events = POLLIN};
+    }
+    for (int open = count - 1; open > 0 && poll(fds, (nfds_t)count - 1, -1) > 0;) {
+        for (int i = 0; i < count - 1; i++) {
+            if (fds[i].revents != 0 && read(fds[i].fd, text, sizeof text) <= 0) {
+                close(fds[i].fd);
+                fds[i].fd = -1;
+                open--;
+            }
+        }
+    }
+    return stalled;
 }
 
 struct result trial_run(struct trial trial)
@@ -74,9 +111,10 @@ struct result trial_run(struct trial trial)
     }
     int status = 0;
     struct rusage usage;
+    int stalled = trial.streams > 0 ? follow_streams(log_fd, trial.streams) : -1;
     wait4(pid, &status, 0, &usage);
-    ssize_t length = pread(log_fd, log, sizeof log - 1, 0);
-    log[length > 0 ? length : 0] = '\0';
+    close(stalled);
+    read_log(log_fd, log, sizeof log);
     close(log_fd);
     struct result result = {.tally = responder_stop(responder), .resident_kb = usage.ru_maxrss};
     if (status != 0 || result.tally.exchanges <= WARM_UP_EXCHANGES) {

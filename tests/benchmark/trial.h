@@ -20,6 +20,7 @@ struct trial {
     fdl_time cycle;
     int seconds;
     const char *preload;
+    int streams; /* clients of the HTTP stream; the first never reads */
 };
 
 struct result {

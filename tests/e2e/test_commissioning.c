@@ -124,7 +124,7 @@ static void one_process_dumps_what_another_runs(void **state)
 {
     (void)state;
     struct process simulator = simulate(scratch_file("shared.ini", SHARED), "--link", "side");
-    struct process run = pbdp_start("run", "shared.ini", "--ring", "--format", "jsonl");
+    struct process run = pbdp_spawn("run", "shared.ini", "--ring", "--format", "jsonl");
     await_text(run.err_path, "Operate");
     assert_contains(pbdp("dump", BESIDE, "--address", "6", "--device", "t12").err,
                     "another master (address 1) is active");

@@ -11,7 +11,7 @@
 
 #define STATION "[station raw]\naddress = 3\ncfg = 33\n"
 #define AT(port) "--port", port, "--baud", "1.5M", "--latency", "400ms"
-#define start_doctor(...) pbdp_start("doctor", __VA_ARGS__, "--format", "json")
+#define start_doctor(...) pbdp_spawn("doctor", __VA_ARGS__, "--format", "json")
 #define doctor(status, ...) finish(start_doctor(__VA_ARGS__), status)
 
 static json_t *report;

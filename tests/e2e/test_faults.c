@@ -93,7 +93,7 @@ static void a_full_disk_loses_counted_rows_and_leaves_whole_ones(void **state)
     getrlimit(RLIMIT_FSIZE, &before);
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){20000, before.rlim_max});
     struct process limited =
-        pbdp_start("run", "fast.ini", "--cycles", "200", "--output", "cut.jsonl");
+        pbdp_spawn("run", "fast.ini", "--cycles", "200", "--output", "cut.jsonl");
     setrlimit(RLIMIT_FSIZE, &before);
     run = process_finish(limited);
     const char *log = file_text(scratch_path("cut.jsonl"));

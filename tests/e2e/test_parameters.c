@@ -203,7 +203,7 @@ static void an_interrupted_dump_closes_its_connection_and_leaves_no_file(void **
 {
     (void)state;
     simulator = simulate(scratch_file("bench.ini", BENCH), "--baud", "9600");
-    struct process dump = pbdp_start("dump", "--port", "bus", "--baud", "9600", "--address", "6",
+    struct process dump = pbdp_spawn("dump", "--port", "bus", "--baud", "9600", "--address", "6",
                                      "--device", "t12", "--output", "cut.json");
     await_text(simulator.err_path, "opened");
     assert_int_equal(process_stop(dump, SIGINT).status, 1);

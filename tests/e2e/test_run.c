@@ -137,11 +137,12 @@ static void a_held_port_names_its_holder(void **state)
 {
     (void)state;
     struct process simulator = start_simulator();
-    struct process first = pbdp_start("run", "bench.ini", "--format", "none");
+    struct process first = pbdp_spawn("run", "bench.ini", "--format", "none");
     await_text(first.err_path, "Operate");
     struct outcome second = pbdp("run", "bench.ini", "--cycles", "1");
     assert_int_equal(second.status, 1);
-    assert_contains(second.err, "pbdp");
+    assert_contains(second.err, "in use by pbdp");
+    assert_contains(second.err, "--http");
     assert_contains(process_stop(first, SIGTERM).err, "0 restarts");
     process_stop(simulator, SIGTERM);
 }

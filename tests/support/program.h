@@ -20,8 +20,8 @@ struct outcome {
     const char *err;
 };
 
-#define pbdp_start(...) process_start((const char *[]){PBDP_PROGRAM, __VA_ARGS__, NULL}, -1)
-#define pbdp(...) process_finish(pbdp_start(__VA_ARGS__))
+#define pbdp_spawn(...) process_start((const char *[]){PBDP_PROGRAM, __VA_ARGS__, NULL}, -1)
+#define pbdp(...) process_finish(pbdp_spawn(__VA_ARGS__))
 
 /* Standard output goes to out_fd, or to a file if that is -1. The child dies with the test. */
 struct process process_start(const char *const *arguments, int out_fd);

@@ -8,7 +8,7 @@
 #define PATIENT_BUS "[bus]\nport = bus\nbaud = 1.5M\naddress = 2\nlatency = 400ms\n"
 
 /* Serves that bench file, with further arguments, at the link `bus` in the scratch folder. */
-#define simulate(...) await_simulator(pbdp_start("sim", __VA_ARGS__, "--link", "bus"))
+#define simulate(...) await_simulator(pbdp_spawn("sim", __VA_ARGS__, "--link", "bus"))
 
 static inline struct process await_simulator(struct process process)
 {

@@ -23,6 +23,7 @@ enum {
     IDLE_TIMEOUT_S = 15,
     PATIENT_TIMEOUT_S = 120,
     STREAM_BLOCK = 32 * 1024,
+    STREAM_BUFFER = 128 * 1024,
     THREAD_STACK = 512 * 1024,
 };
 
@@ -125,6 +126,9 @@ static enum MHD_Result respond_stream(struct MHD_Connection *connection, struct 
         server->streams--;
         return respond_json(connection, api_refuse(MHD_HTTP_BAD_REQUEST, error.text));
     }
+    /* Or the kernel would keep megabytes of old samples for a stalled client. */
+    setsockopt(MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
+               SOL_SOCKET, SO_SNDBUF, &(int){STREAM_BUFFER}, sizeof(int));
     return respond(connection, MHD_HTTP_OK, "text/event-stream",
                    MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK, read_stream,
                                                      exchange->stream, NULL));

@@ -1,0 +1,251 @@
+#include <signal.h>
+#include <unistd.h>
+
+#include "tests/support/http.h"
+#include "tests/support/rig.h"
+#include "tests/support/simulator.h"
+
+#define BENCH                                                                                      \
+    "[bus]\nport = sim\nbaud = 1.5M\ncycle = 5ms\nlatency = 2s\n"                                  \
+    "[station force]\naddress = 5\ndevice = mp55\ndecimals = 3\nunit = <b>\"kN\noutputs = "        \
+    "limit1\nenable = tare\n"                                                                      \
+    "[station shaft]\naddress = 6\ndevice = t12\n[station Öl]\naddress = 3\ncfg = 31\n"
+
+static struct process server;
+static struct endpoint endpoint;
+static char reply[1 << 17];
+
+static void await_server(struct process process)
+{
+    server = process;
+    await_text(server.err_path, "Operate");
+    assert_true(endpoint_parse(file_text(server.err_path), &endpoint));
+}
+
+#define serve(...)                                                                                 \
+    await_server(                                                                                  \
+        pbdp_spawn("run", scratch_file("bench.ini", BENCH), "--format", "none", __VA_ARGS__))
+
+/* Keeps the latest part of what comes, until the text is in it or the stream ends. */
+static void read_until(int fd, const char *part)
+{
+    size_t used = 0;
+    reply[0] = '\0';
+    for (ssize_t count = 1; count > 0 && (part == NULL || strstr(reply, part) == NULL);) {
+        if (used == sizeof reply - 1) {
+            memmove(reply, reply + used - 100, 100);
+            used = 100;
+        }
+        count = read(fd, reply + used, sizeof reply - 1 - used);
+        used += count > 0 ? (size_t)count : 0;
+        reply[used] = '\0';
+    }
+}
+
+static long exchange(const char *method, const char *path, const char *headers, const char *body)
+{
+    static char request[1 << 16];
+    snprintf(request, sizeof request, "%s %s HTTP/1.1\r\nConnection: close\r\n%s\r\n%s", method,
+             path, headers, body);
+    int fd = http_send(&endpoint, request, 0);
+    read_until(fd, NULL);
+    close(fd);
+    return strtol(reply + strlen("HTTP/1.1 "), NULL, 10);
+}
+
+static long call_with(const char *method, const char *path, const char *headers, const char *body)
+{
+    char all[1024];
+    char full_path[256];
+    snprintf(all, sizeof all, "Authorization: Bearer %s\r\n%s", endpoint.token, headers);
+    snprintf(full_path, sizeof full_path, "/api/v1/%s", path);
+    return exchange(method, full_path, all, body);
+}
+
+static long call(const char *method, const char *path, const char *body)
+{
+    char headers[128];
+    snprintf(headers, sizeof headers, "Host: 127.0.0.1\r\nContent-Length: %zu\r\n", strlen(body));
+    return call_with(method, path, headers, body);
+}
+
+static json_t *field(const char *method, const char *path, const char *body, const char *name)
+{
+    if (call(method, path, body) != 200) {
+        fail_msg("%s", reply);
+    }
+    return json_object_get(parse_json(strstr(reply, "\r\n\r\n")), name);
+}
+
+static void signals_outputs_and_the_mode(void **state)
+{
+    (void)state;
+    serve("--http", "0");
+    assert_near(json_number_value(field("GET", "signals/force.net", "", "value")), 2.5, 0.5);
+    assert_string_equal(json_string_value(field("GET", "signals/force.net", "", "unit")),
+                        "<b>\"kN");
+    field("POST", "signals/force.tare/fire", "", "fired");
+    assert_near(json_number_value(field("GET", "signals/force.net", "", "value")), 0, 1);
+    assert_near(
+        json_number_value(field("PUT", "signals/force.limit1", "{\"value\": 1.25}", "value")), 1.25,
+        0);
+    field("PUT", "signals/%C3%96l.out", "{\"value\": \"ca fe\"}", "value");
+    assert_string_equal(json_string_value(field("GET", "signals/%C3%96l.in", "", "value")), "cafe");
+    assert_int_equal(json_array_size(field("GET", "signals", "", "signals")), 11);
+    assert_string_equal(json_string_value(field("GET", "stations/force", "", "state")), "exchange");
+    assert_true(json_is_object(field("GET", "status", "", "cycle_time")));
+    assert_string_equal(json_string_value(field("PUT", "mode", "{\"mode\": \"clear\"}", "mode")),
+                        "clear");
+    assert_int_equal(call("POST", "signals/force.tare/fire", ""), 409);
+    assert_int_equal(call("PUT", "signals/force.limit1", "{\"value\": 2}"), 202);
+    field("PUT", "mode", "{\"mode\": \"stop\"}", "mode");
+    assert_true(json_is_null(field("GET", "signals/force.net", "", "value")));
+    field("GET", "events", "", "events");
+    assert_contains(reply, "tare done");
+    done(process_stop(server, SIGTERM));
+}
+
+static void parameters(void **state)
+{
+    (void)state;
+    serve("--http", "localhost:0");
+    assert_int_equal(json_array_size(field("GET", "stations/shaft/objects", "", "objects")), 95);
+    field("PUT", "stations/shaft/objects/torque_filter1", "{\"value\": \"100 Hz\"}", "value");
+    assert_string_equal(
+        json_string_value(field("GET", "stations/shaft/records/1/0x32", "", "data")), "03bb");
+    field("PUT", "stations/shaft/records/1/33", "{\"data\": \"0659\"}", "data");
+    assert_string_equal(
+        json_string_value(field("GET", "stations/shaft/objects/torque_lp1", "", "unit")), "kNm");
+    assert_int_equal(json_array_size(field("GET", "stations/shaft/dump", "", "objects")), 95);
+    assert_int_equal(call("GET", "stations/shaft/records/9/9", ""), 409);
+    assert_contains(reply, "80 B2 00");
+    done(process_stop(server, SIGTERM));
+}
+
+static void wrong_calls_say_why(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *method, *path, *body;
+        long status;
+        const char *text;
+    } cases[] = {{"GET", "signals/force.nett", "", 404, "did you mean"},
+                 {"PUT", "signals/force.net", "{\"value\": 1}", 400, "it is an input"},
+                 {"PUT", "signals/force.limit1", "{\"value\": 99}", 400, "out of range"},
+                 {"PUT", "signals/force.limit1", "{value", 400, "not JSON"},
+                 {"PUT", "signals/force.limit1", "{\"value\": null}", 400, "value"},
+                 {"PUT", "signals/force.tare", "{\"value\": 1}", 400, "/fire"},
+                 {"POST", "signals/force.zero/fire", "", 400, "`enable`"},
+                 {"GET", "signals/force.tare/fire", "", 405, "takes POST"},
+                 {"PUT", "stations/shaft/objects/torque_lp1", "{\"value\": 1}", 400, "read-only"},
+                 {"GET", "stations/force/dump", "", 404, "keypad"},
+                 {"GET", "stream?signals=force.x", "", 400, "no signal"},
+                 {"GET", "a/b/c/d/e/f/g%FF", "", 404, "no such call"}};
+    serve("--http", "0");
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        assert_int_equal(call(cases[i].method, cases[i].path, cases[i].body), cases[i].status);
+        assert_contains(reply, cases[i].text);
+    }
+    char port[16];
+    snprintf(port, sizeof port, "%u", endpoint.port);
+    assert_contains(pbdp("demo", "--http", port).err, "Choose another port");
+    done(process_stop(server, SIGTERM));
+}
+
+static void strangers_and_oversized_bodies_are_refused(void **state)
+{
+    (void)state;
+    static const char fire[] = "signals/force.tare/fire";
+    static char chunked[40000] = "8000\r\n";
+    memset(chunked + 6, ' ', 0x8000);
+    memcpy(chunked + 6 + 0x8000, "\r\n0\r\n\r\n", 8);
+    serve("--http", "0");
+    assert_int_equal(exchange("POST", "/api/v1/signals/force.tare/fire", "Host: localhost\r\n", ""),
+                     401);
+    assert_int_equal(exchange("GET", "/api/v1/stream?token=00000000000000000000000000000000",
+                              "Host: localhost\r\n", ""),
+                     401);
+    assert_int_equal(exchange("GET", "/api", "Host: localhost\r\n", ""), 401);
+    assert_int_equal(
+        call_with("POST", fire, "Host: localhost\r\nOrigin: http://rig.example\r\n", ""), 403);
+    assert_int_equal(
+        call_with("POST", fire, "Host: localhost:1\r\nOrigin: http://localhost:2\r\n", ""), 403);
+    assert_int_equal(call_with("POST", fire, "Host: localhost\r\nOrigin: null\r\n", ""), 403);
+    assert_int_equal(call_with("POST", fire,
+                               "Host: localhost.example\r\nOrigin: http://localhost.example\r\n",
+                               ""),
+                     403);
+    assert_int_equal(call_with("POST", fire, "Host: localhost\r\nContent-Length: 100000\r\n", ""),
+                     413);
+    assert_int_equal(
+        call_with("POST", fire, "Host: localhost\r\nTransfer-Encoding: chunked\r\n", chunked), 413);
+    assert_int_equal(
+        call_with("GET", "mode", "Host: localhost:1\r\nOrigin: http://localhost:1\r\n", ""), 200);
+    assert_int_equal(exchange("GET", "/", "Host: localhost\r\n", ""), 200);
+    assert_contains(reply, "Content-Security-Policy: default-src 'self'");
+    assert_lacks(reply, endpoint.token);
+    assert_int_equal(exchange("GET", "/demo.ini", "Host: localhost\r\n", ""), 404);
+    assert_lacks(process_stop(server, SIGTERM).err, "tare");
+}
+
+static void a_read_only_server_changes_nothing(void **state)
+{
+    (void)state;
+    serve("--http", "0", "--read-only");
+    assert_true(json_is_true(field("GET", "status", "", "read_only")));
+    assert_int_equal(call("POST", "signals/force.tare/fire", ""), 403);
+    assert_int_equal(call("PUT", "mode", "{\"mode\": \"clear\"}"), 403);
+    assert_int_equal(call("PUT", "stations/shaft/records/0/1", "{\"data\": \"01\"}"), 403);
+    done(process_stop(server, SIGTERM));
+}
+
+static void the_stream_has_samples_events_a_limit_and_an_end(void **state)
+{
+    (void)state;
+    serve("--http", "0");
+    int streams[17];
+    for (size_t i = 0; i < COUNT_OF(streams); i++) {
+        streams[i] = http_open_stream(&endpoint, "&signals=force.net", 0);
+        read_until(streams[i], "}\n\n");
+        assert_contains(reply, i < 16 ? "\"values\": {\"force.net\": " : "limit of 16 streams");
+        assert_lacks(reply, "force.gross");
+    }
+    field("POST", "signals/force.tare/fire", "", "fired");
+    done(process_stop(server, SIGTERM));
+    read_until(streams[0], NULL);
+    assert_contains(reply, "tare done");
+    assert_contains(reply, "event: end\n");
+    for (size_t i = 0; i < COUNT_OF(streams); i++) {
+        close(streams[i]);
+    }
+}
+
+static void a_slow_client_is_told_what_it_missed(void **state)
+{
+    (void)state;
+    scratch_file("fast.ini", "[bus]\nport = sim\nbaud = 12M\nlatency = 2s\n[station wide]\naddress "
+                             "= 4\ncfg = FF FF FF FF FF FF FF\n");
+    await_server(pbdp_spawn("run", "fast.ini", "--format", "none", "--http", "0"));
+    int fd = http_open_stream(&endpoint, "", 4096);
+    while (json_integer_value(field("GET", "status", "", "cycle")) < 7000) {
+        usleep(100000);
+    }
+    read_until(fd, "event: missed");
+    assert_contains(reply, "event: missed");
+    assert_contains(process_stop(server, SIGTERM).err, "0 restarts");
+    close(fd);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(signals_outputs_and_the_mode),
+        cmocka_unit_test(parameters),
+        cmocka_unit_test(wrong_calls_say_why),
+        cmocka_unit_test(strangers_and_oversized_bodies_are_refused),
+        cmocka_unit_test(a_read_only_server_changes_nothing),
+        cmocka_unit_test(the_stream_has_samples_events_a_limit_and_an_end),
+        cmocka_unit_test(a_slow_client_is_told_what_it_missed),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
