@@ -7,7 +7,7 @@ enum {
     ABORT_LENGTH = 3
 };
 
-static bool carries_data(enum dpv1_function function, bool request)
+bool dpv1_carries_data(enum dpv1_function function, bool request)
 {
     return function == DPV1_TRANSPORT || function == (request ? DPV1_WRITE : DPV1_READ);
 }
@@ -49,7 +49,7 @@ size_t dpv1_encode(const struct dpv1_pdu *pdu, bool request, uint8_t *bytes)
     default:
         break;
     }
-    size_t data_length = carries_data(pdu->function, request) ? pdu->length : 0;
+    size_t data_length = dpv1_carries_data(pdu->function, request) ? pdu->length : 0;
     if (data_length > DPV1_MAX_DATA) {
         return 0;
     }
@@ -65,7 +65,7 @@ static bool decode_record(const uint8_t *bytes, size_t length, bool request, str
     pdu->slot = bytes[1];
     pdu->index = bytes[2];
     pdu->length = bytes[3];
-    if (!carries_data(pdu->function, request)) {
+    if (!dpv1_carries_data(pdu->function, request)) {
         return true;
     }
     pdu->data = bytes + DPV1_HEADER;

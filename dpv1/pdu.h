@@ -60,6 +60,9 @@ struct dpv1_pdu {
     uint8_t reason;
 };
 
+/* Whether data follows the length, in that direction. */
+bool dpv1_carries_data(enum dpv1_function function, bool request);
+
 /* Needs room for DPV1_MAX_PDU bytes. Returns the length, or 0 if the data is too long. */
 size_t dpv1_encode(const struct dpv1_pdu *pdu, bool request, uint8_t *bytes);
 

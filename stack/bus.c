@@ -38,7 +38,7 @@ bool bus_await(struct pbdp_bus *bus, fdl_time deadline)
     int result = deadline == FDL_NEVER ? pthread_cond_wait(&bus->changed, &bus->lock)
                                        : pthread_cond_timedwait(&bus->changed, &bus->lock, &until);
     bus->waiters--;
-    return result != ETIMEDOUT;
+    return result != ETIMEDOUT && (deadline == FDL_NEVER || clock_now() < deadline);
 }
 
 void bus_request_stop(struct pbdp_bus *bus)

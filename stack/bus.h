@@ -29,8 +29,11 @@ struct pbdp_bus {
     int wake_fd;
     int ended_fd; /* readable once the engine has ended */
     atomic_bool stop_wanted;
-    atomic_bool claimed;   /* by a call of pbdp_start */
-    uint64_t event_cursor; /* of the public API */
+    atomic_bool claimed; /* by a call of pbdp_start */
+    /* For the public API. */
+    uint64_t event_cursor;
+    const char **signal_names;
+    size_t signal_count;
 };
 
 /* Takes the bench over, also when it fails with NULL. */

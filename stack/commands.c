@@ -129,10 +129,9 @@ pbdp_status bus_set_mode(struct pbdp_bus *bus, enum dp_mode mode, bool wait, str
     return status;
 }
 
-pbdp_status bus_wait_cycle(struct pbdp_bus *bus, fdl_time deadline, struct error *error)
+pbdp_status bus_await_sample(struct pbdp_bus *bus, uint64_t count, fdl_time deadline,
+                             struct error *error)
 {
-    bus_lock(bus);
-    uint64_t count = bus->engine->samples.count;
     pbdp_status status = PBDP_OK;
     while (bus->engine->samples.count == count && status == PBDP_OK) {
         status = bus_check_alive(bus, error);
@@ -140,11 +139,19 @@ pbdp_status bus_wait_cycle(struct pbdp_bus *bus, fdl_time deadline, struct error
             bus->engine->master.wanted_mode == DP_STOP) {
             error_set(error, NOWHERE, "there are no cycles in Stop");
             status = PBDP_BAD_CALL;
-        } else if (status == PBDP_OK && !bus_await(bus, deadline)) {
+        } else if (status == PBDP_OK && !bus_await(bus, deadline) &&
+                   bus->engine->samples.count == count) {
             error_set(error, NOWHERE, "no cycle was completed in that time");
             status = PBDP_TIMEOUT;
         }
     }
+    return status;
+}
+
+pbdp_status bus_wait_cycle(struct pbdp_bus *bus, fdl_time deadline, struct error *error)
+{
+    bus_lock(bus);
+    pbdp_status status = bus_await_sample(bus, bus->engine->samples.count, deadline, error);
     bus_unlock(bus);
     return status;
 }

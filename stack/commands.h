@@ -32,6 +32,10 @@ pbdp_status bus_wait_running(struct pbdp_bus *bus, struct error *error);
 /* With the lock held: PBDP_OK while the bus has been started and has not ended. */
 pbdp_status bus_check_alive(const struct pbdp_bus *bus, struct error *error);
 
+/* With the lock held: until there are more samples than `count`. */
+pbdp_status bus_await_sample(struct pbdp_bus *bus, uint64_t count, fdl_time deadline,
+                             struct error *error);
+
 /* Room for one sample, which the caller frees; or NULL. */
 struct sample *bus_new_sample(const struct pbdp_bus *bus);
 void bus_snapshot(struct pbdp_bus *bus, struct sample *sample);

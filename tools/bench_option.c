@@ -10,8 +10,10 @@ bool option_line_overrides(const struct arguments *arguments, struct bench_optio
     if (!option_duration(arguments, "latency", &options->latency, error)) {
         return false;
     }
-    if (options->latency > BENCH_MAX_LATENCY) {
-        return FAIL(error, "--latency: the limit is %s", duration_text(BENCH_MAX_LATENCY).text);
+    if (option_text(arguments, "latency") != NULL &&
+        (options->latency == 0 || options->latency > BENCH_MAX_LATENCY)) {
+        return FAIL(error, "--latency must be above 0, and %s at most",
+                    duration_text(BENCH_MAX_LATENCY).text);
     }
     return true;
 }

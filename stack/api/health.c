@@ -1,8 +1,12 @@
 #include <math.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "stack/api/status.h"
 #include "stack/bench/names.h"
-#include "stack/bus.h"
+#include "stack/commands.h"
+#include "stack/engine/words.h"
+#include "stack/port/clock.h"
 
 pbdp_status pbdp_get_counter(pbdp_bus *bus, const char *station, pbdp_counter counter,
                              uint64_t *count)
@@ -44,4 +48,59 @@ pbdp_status pbdp_get_cycle_time(pbdp_bus *bus, double quantile, double *seconds)
     }
     bus_unlock(bus);
     return isnan(*seconds) ? api_fail(PBDP_NOT_VALID, "two cycles have not run yet") : PBDP_OK;
+}
+
+pbdp_status pbdp_check_station(pbdp_bus *bus, const char *station)
+{
+    if (bus == NULL || station == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    struct error error;
+    size_t index = 0;
+    if (!bench_find_station(bus->bench, station, &index, &error)) {
+        return api_result(PBDP_BAD_CALL, &error);
+    }
+    bus_lock(bus);
+    struct dp_slave slave = bus->engine->slaves[index];
+    bool stopped = bus->engine->master.mode == DP_STOP;
+    bus_unlock(bus);
+    if (slave.state == DP_SLAVE_EXCHANGE && slave.fault == DP_FAULT_NONE) {
+        return PBDP_OK;
+    }
+    describe_fault(&bus->bench->stations[index], &slave, &error);
+    return api_fail(PBDP_DEVICE_FAILED, "%s (%u): %s", station, slave.config.address,
+                    stopped ? "the bus is in Stop" : error.text);
+}
+
+pbdp_status pbdp_next_event(pbdp_bus *bus, pbdp_event *event, int timeout_ms)
+{
+    if (bus == NULL || event == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    struct error error;
+    struct event next;
+    uint64_t missed = 0;
+    fdl_time deadline = clock_after_ms(timeout_ms);
+    pbdp_status status = PBDP_OK;
+    bus_lock(bus);
+    while (status == PBDP_OK &&
+           !events_read(&bus->engine->events, &bus->event_cursor, &next, &missed)) {
+        status = bus_check_alive(bus, &error);
+        if (status == PBDP_OK && !bus_await(bus, deadline)) {
+            error_set(&error, NOWHERE, "no event came in that time");
+            status = PBDP_TIMEOUT;
+        }
+    }
+    bus_unlock(bus);
+    if (status == PBDP_OK) {
+        *event = (pbdp_event){.kind = (pbdp_event_kind)next.kind,
+                              .level = (pbdp_event_level)next.level,
+                              .time = (double)clock_to_calendar(next.time) / FDL_SECOND,
+                              .missed = missed,
+                              .station = next.station != NULL ? next.station->name : NULL,
+                              .alarm_length = next.alarm_length};
+        snprintf(event->text, sizeof event->text, "%s", next.text);
+        memcpy(event->alarm, next.alarm, next.alarm_length);
+    }
+    return api_result(status, &error);
 }

@@ -4,12 +4,42 @@
 #include "stack/commands.h"
 #include "stack/port/clock.h"
 
+static bool list_signals(pbdp_bus *bus)
+{
+    struct bench *bench = bus->bench;
+    for (const struct station *station = bench->stations;
+         station < bench->stations + bench->station_count; station++) {
+        for (size_t i = 0; i < station->signal_count; i++) {
+            if (!signal_is_offered(&station->signals[i])) {
+                continue;
+            }
+            const char *name =
+                arena_printf(&bench->arena, "%s.%s", station->name, station->signals[i].name);
+            bus->signal_names =
+                arena_grow(&bench->arena, bus->signal_names, bus->signal_count, sizeof name);
+            if (name == NULL || bus->signal_names == NULL) {
+                return false;
+            }
+            bus->signal_names[bus->signal_count++] = name;
+        }
+    }
+    return true;
+}
+
 static pbdp_status open_bench(pbdp_bus **bus, struct bench *bench, struct error *error)
 {
     if (bench == NULL) {
         return api_result(PBDP_BAD_FILE, error);
     }
     *bus = bus_create(bench, error);
+    if (*bus != NULL && !list_signals(*bus)) {
+        bus_free(*bus);
+        *bus = NULL;
+        return API_NO_MEMORY;
+    }
+    for (size_t i = 0; *bus != NULL && i < bench->warnings.count; i++) {
+        bus_add_event(*bus, EVENT_WARNING, bench->warnings.texts[i], "");
+    }
     return api_result(*bus != NULL ? PBDP_OK : PBDP_NO_MEMORY, error);
 }
 
@@ -93,4 +123,34 @@ pbdp_status pbdp_wait_cycle(pbdp_bus *bus, int timeout_ms)
     }
     struct error error;
     return api_result(bus_wait_cycle(bus, clock_after_ms(timeout_ms), &error), &error);
+}
+
+pbdp_status pbdp_set_watchdog(pbdp_bus *bus, int timeout_ms)
+{
+    if (bus == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    if (timeout_ms < 0) {
+        return api_fail(PBDP_BAD_CALL, "the watchdog's time is negative; 0 switches it off");
+    }
+    bus_lock(bus);
+    bus->engine->caller_watchdog.timeout = timeout_ms * FDL_MS;
+    bus->engine->caller_watchdog.fed = clock_now();
+    bus_unlock(bus);
+    bus_wake(bus);
+    return PBDP_OK;
+}
+
+pbdp_status pbdp_feed_watchdog(pbdp_bus *bus)
+{
+    if (bus == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    bus_lock(bus);
+    bus->engine->caller_watchdog.fed = clock_now();
+    bool expired = bus->engine->caller_watchdog.expired;
+    bus_unlock(bus);
+    return expired ? api_fail(PBDP_TIMEOUT, "the watchdog has expired, and the bus is in Clear; "
+                                            "pbdp_set_mode goes back to Operate")
+                   : PBDP_OK;
 }

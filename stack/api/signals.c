@@ -1,44 +1,6 @@
-#include <math.h>
-#include <stdlib.h>
-
 #include "stack/api/status.h"
 #include "stack/bench/names.h"
 #include "stack/commands.h"
-
-static pbdp_status read_number(const pbdp_bus *bus, const struct sample *sample, const char *name,
-                               double *value)
-{
-    struct signal_ref ref;
-    struct error error;
-    if (!bench_find_signal(bus->bench, name, &ref, &error)) {
-        return api_result(PBDP_BAD_CALL, &error);
-    }
-    if (ref.signal->kind == SIGNAL_BYTES) {
-        return api_fail(PBDP_BAD_CALL, "%s is bytes, not a number", name);
-    }
-    struct reading reading =
-        signal_read(ref.signal, sample_image(&bus->engine->samples, sample, ref.station));
-    *value = reading.value;
-    return reading.problem == NULL
-               ? PBDP_OK
-               : api_fail(PBDP_NOT_VALID, "%s has no valid value: %s (the station's state is %s)",
-                          name, reading.problem, sample->stations[ref.station].state);
-}
-
-pbdp_status pbdp_get(pbdp_bus *bus, const char *signal, double *value)
-{
-    if (value == NULL || (*value = NAN, bus == NULL || signal == NULL)) {
-        return API_NULL_ARGUMENT;
-    }
-    struct sample *sample = bus_new_sample(bus);
-    if (sample == NULL) {
-        return API_NO_MEMORY;
-    }
-    bus_snapshot(bus, sample);
-    pbdp_status status = read_number(bus, sample, signal, value);
-    free(sample);
-    return status;
-}
 
 static pbdp_status set_kind(pbdp_bus *bus, const char *name, enum signal_kind kind,
                             struct given_value given)
@@ -85,4 +47,16 @@ pbdp_status pbdp_fire(pbdp_bus *bus, const char *signal)
         bus_wait_for_effect(bus);
     }
     return status;
+}
+
+pbdp_status pbdp_get_signal_name(pbdp_bus *bus, size_t index, const char **signal)
+{
+    if (signal == NULL || (*signal = NULL, bus == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    if (index >= bus->signal_count) {
+        return api_fail(PBDP_BAD_CALL, "the bench has %zu signals", bus->signal_count);
+    }
+    *signal = bus->signal_names[index];
+    return PBDP_OK;
 }

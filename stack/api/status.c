@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "fdl/bytes.h"
 #include "gsd/text/utf8.h"
 
 static _Thread_local struct error message;
@@ -33,4 +34,14 @@ pbdp_status api_fail(pbdp_status status, const char *format, ...)
     va_end(arguments);
     utf8_make_printable(message.text);
     return status;
+}
+
+pbdp_status api_give_bytes(const uint8_t *from, size_t count, uint8_t *to, size_t capacity,
+                           size_t *length)
+{
+    *length = count <= capacity ? count : 0;
+    bytes_copy(to, from, *length);
+    return count <= capacity ? PBDP_OK
+                             : api_fail(PBDP_BAD_CALL, "the buffer has %zu bytes, and needs %zu",
+                                        capacity, count);
 }

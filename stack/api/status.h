@@ -14,4 +14,9 @@ pbdp_status api_fail(pbdp_status status, const char *format, ...)
 #define API_NULL_ARGUMENT api_fail(PBDP_BAD_CALL, "%s: an argument is NULL", __func__)
 #define API_NO_MEMORY api_fail(PBDP_NO_MEMORY, "out of memory")
 
+/* Copies to a caller's buffer, or fails with PBDP_BAD_CALL and a length of 0 if that is too small.
+ */
+pbdp_status api_give_bytes(const uint8_t *from, size_t count, uint8_t *to, size_t capacity,
+                           size_t *length);
+
 #endif

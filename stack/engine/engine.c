@@ -374,9 +374,25 @@ static bool edges_under_way(const struct engine *engine)
     return false;
 }
 
+static fdl_time caller_overdue(const struct engine *engine)
+{
+    bool armed = engine->caller_watchdog.timeout > 0 && engine->master.mode == DP_OPERATE &&
+                 engine->master.wanted_mode == DP_OPERATE;
+    return armed ? fdl_later(engine->caller_watchdog.fed, engine->master.mode_since) +
+                       engine->caller_watchdog.timeout
+                 : FDL_NEVER;
+}
+
 static void follow_plan(struct engine *engine, fdl_time now)
 {
     engine->events.now = now;
+    if (now >= caller_overdue(engine)) {
+        engine->caller_watchdog.expired = true;
+        dp_master_set_mode(&engine->master, DP_CLEAR);
+        events_add(&engine->events, EVENT_BUS, EVENT_ERROR, NULL,
+                   "the application has not fed its watchdog for %s, so the bus goes to Clear",
+                   duration_text(engine->caller_watchdog.timeout).text);
+    }
     if (now >= planned_end(engine)) {
         engine->phase = ENGINE_FINISHING;
     }
@@ -499,7 +515,7 @@ fdl_time engine_deadline(const struct engine *engine)
         return 0;
     }
     return fdl_earlier(fdl_earlier(engine->master.link.deadline, token_overdue(engine)),
-                       planned_end(engine));
+                       fdl_earlier(planned_end(engine), caller_overdue(engine)));
 }
 
 void engine_offline(struct engine *engine, fdl_time now)

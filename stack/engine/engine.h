@@ -70,6 +70,11 @@ struct engine {
     fdl_time origin;              /* the start of the first sample's cycle */
     uint64_t noise_reported;
     bool losing_bus;
+    struct {
+        fdl_time timeout; /* 0 is off */
+        fdl_time fed;
+        bool expired;
+    } caller_watchdog;
     fdl_time next_noise_report;
 };
 

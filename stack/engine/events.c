@@ -5,8 +5,8 @@
 
 #include "gsd/text/utf8.h"
 
-void events_add(struct events *events, enum event_kind kind, enum event_level level,
-                const struct station *station, const char *format, ...)
+struct event *events_add(struct events *events, enum event_kind kind, enum event_level level,
+                         const struct station *station, const char *format, ...)
 {
     struct event *event = &events->ring[events->count++ % EVENT_CAPACITY];
     event->time = events->now;
@@ -21,6 +21,8 @@ void events_add(struct events *events, enum event_kind kind, enum event_level le
     vsnprintf(event->text + used, sizeof event->text - (size_t)used, format, arguments);
     va_end(arguments);
     utf8_make_printable(event->text);
+    event->alarm_length = 0;
+    return event;
 }
 
 bool events_read(const struct events *events, uint64_t *cursor, struct event *event,

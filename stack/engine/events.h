@@ -28,6 +28,8 @@ struct event {
     enum event_level level;
     const struct station *station; /* NULL for the bus */
     char text[EVENT_TEXT];         /* opens with the station's name and address */
+    uint8_t alarm[64];
+    size_t alarm_length;
 };
 
 struct events {
@@ -36,8 +38,9 @@ struct events {
     fdl_time now; /* stamps what is added */
 };
 
-void events_add(struct events *events, enum event_kind kind, enum event_level level,
-                const struct station *station, const char *format, ...)
+/* The event is valid until the next is added. */
+struct event *events_add(struct events *events, enum event_kind kind, enum event_level level,
+                         const struct station *station, const char *format, ...)
     __attribute__((format(printf, 5, 6)));
 
 /* Adds to `missed` what was overwritten before this reader came. False if nothing is new. */

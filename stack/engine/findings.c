@@ -64,5 +64,8 @@ void findings_report_alarm(void *findings, struct dp_diag diag)
     struct findings *self = findings;
     char text[EVENT_TEXT];
     describe(self, diag, text);
-    events_add(self->events, EVENT_ALARM, EVENT_WARNING, self->station, "%s", text);
+    struct event *event =
+        events_add(self->events, EVENT_ALARM, EVENT_WARNING, self->station, "%s", text);
+    event->alarm_length = diag.blocks_length;
+    memcpy(event->alarm, diag.blocks, diag.blocks_length);
 }

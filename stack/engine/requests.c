@@ -17,6 +17,7 @@ bool engine_set_mode(struct engine *engine, enum dp_mode mode, struct error *err
         return FAIL(error, "auto-clear keeps the bus in Clear while station %s is missing",
                     engine->bench->stations[missing - engine->slaves].name);
     }
+    engine->caller_watchdog.expired &= mode != DP_OPERATE;
     dp_master_set_mode(&engine->master, mode);
     return true;
 }

@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "gsd/diag_text.h"
+
 const char *mode_name(enum dp_mode mode)
 {
     return mode == DP_OPERATE ? "operate" : mode == DP_CLEAR ? "clear" : "stop";
@@ -201,4 +203,20 @@ void describe_value(const struct signal *signal, struct image image, struct erro
     } else {
         error_append(message, "%s", reading_text(reading).text);
     }
+}
+
+void describe_diagnosis(struct dp_diag diag, const struct gsd_config *config, struct error *text)
+{
+    text->text[0] = '\0';
+    if (!(diag.flags & (DP_DIAG_NOT_READY | DP_DIAG_PRM_REQ))) {
+        error_append(text, "in data exchange");
+    }
+    for (uint32_t flag = 1; flag <= DP_DIAG_MASTER_LOCK; flag <<= 1) {
+        if ((diag.flags & flag) && dp_diag_flag_text(flag) != NULL) {
+            error_append(text, "%s%s", text->text[0] != '\0' ? ", " : "", dp_diag_flag_text(flag));
+        }
+    }
+    char blocks[1000];
+    gsd_diag_text(config, config != NULL && config->gsd->dpv1.slave, diag, blocks, sizeof blocks);
+    error_append(text, "%s%s", blocks[0] != '\0' ? "; " : "", blocks);
 }

@@ -22,4 +22,7 @@ void describe_flags(const struct signal *word, struct image image, struct error 
 /* Appends a valid value without its unit: a number, hex, or a word's active bits. */
 void describe_value(const struct signal *signal, struct image image, struct error *message);
 
+/* The flags and the blocks; `config` may be NULL. */
+void describe_diagnosis(struct dp_diag diag, const struct gsd_config *config, struct error *text);
+
 #endif

@@ -72,7 +72,7 @@ void access_await_station(struct access *access)
     bus_lock(access->bus);
     while (engine->phase == ENGINE_RUNNING &&
            (access->class2 || engine->slaves[access->station].state != DP_SLAVE_EXCHANGE) &&
-           bus_await(access->bus, deadline) && clock_now() < deadline) {
+           bus_await(access->bus, deadline)) {
     }
     bus_unlock(access->bus);
 }

@@ -71,8 +71,12 @@ bool explain_held(const char *path, struct error *error)
     if (pid == getpid()) {
         return FAIL(error, "already open in this program; close it first, or use another port");
     }
-    return FAIL(error, "in use by %s (process %d); stop it, or use another port",
-                kernel_line("/proc/%d/comm", pid).text, pid);
+    bool is_pbdp = strcmp(kernel_line("/proc/%d/comm", pid).text, "pbdp") == 0;
+    return FAIL(error, "in use by %s (process %d); stop it, or use another port%s",
+                kernel_line("/proc/%d/comm", pid).text, pid,
+                is_pbdp ? ". To reach a running bench, start `pbdp run` with --http PORT, and use "
+                          "its page or its API, /api/v1"
+                        : "");
 }
 
 static bool has_member(const struct group *group, const char *user)

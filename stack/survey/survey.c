@@ -1,6 +1,5 @@
 #include "stack/survey/survey.h"
 
-#include "gsd/diag_text.h"
 #include "stack/port/clock.h"
 
 /* A slave may store its new address and restart before it answers again. */
@@ -107,27 +106,6 @@ bool survey_describe(struct pbdp_bus *bus, bool images, struct survey *survey, s
 const char *survey_kind_name(const struct survey *survey)
 {
     return survey->kind != FDL_SLAVE ? "master" : survey->diag.known ? "slave" : "other";
-}
-
-void survey_diagnosis_text(const struct survey *survey, const struct gsd_config *config,
-                           struct error *text)
-{
-    struct dp_diag diag;
-    text->text[0] = '\0';
-    if (!survey_diag(survey, &diag)) {
-        return;
-    }
-    if (!(diag.flags & (DP_DIAG_NOT_READY | DP_DIAG_PRM_REQ))) {
-        error_append(text, "in data exchange");
-    }
-    for (uint32_t flag = 1; flag <= DP_DIAG_MASTER_LOCK; flag <<= 1) {
-        if ((diag.flags & flag) && dp_diag_flag_text(flag) != NULL) {
-            error_append(text, "%s%s", text->text[0] != '\0' ? ", " : "", dp_diag_flag_text(flag));
-        }
-    }
-    char blocks[EVENT_TEXT];
-    gsd_diag_text(config, config != NULL && config->gsd->dpv1.slave, diag, blocks, sizeof blocks);
-    error_append(text, "%s%s", blocks[0] != '\0' ? "; " : "", blocks);
 }
 
 static bool find_slave(struct pbdp_bus *bus, uint8_t address, struct survey *survey,

@@ -31,10 +31,6 @@ bool survey_describe(struct pbdp_bus *bus, bool images, struct survey *survey, s
 bool survey_diag(const struct survey *survey, struct dp_diag *diag);
 const char *survey_kind_name(const struct survey *survey);
 
-/* The flags and the blocks in words; `config` may be NULL. */
-void survey_diagnosis_text(const struct survey *survey, const struct gsd_config *config,
-                           struct error *text);
-
 /* Checks first that the new address is free, and afterwards that the slave answers there. */
 bool survey_set_address(struct pbdp_bus *bus, uint8_t from, uint8_t to, bool lock,
                         struct error *error);

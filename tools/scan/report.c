@@ -1,17 +1,18 @@
 #include "tools/scan/report.h"
 
+#include "stack/engine/words.h"
 #include "stack/explain/explain.h"
 #include "tools/print.h"
 
-static struct error diagnosis_of(const struct finding *finding)
+static struct error diagnosis_of(const struct finding *finding, struct dp_diag diag)
 {
     struct gsd_config bare = {.gsd = finding->gsd};
     struct error text;
-    survey_diagnosis_text(&finding->survey,
-                          finding->match != NULL ? &finding->match->config
-                          : finding->gsd != NULL ? &bare
-                                                 : NULL,
-                          &text);
+    describe_diagnosis(diag,
+                       finding->match != NULL ? &finding->match->config
+                       : finding->gsd != NULL ? &bare
+                                              : NULL,
+                       &text);
     return text;
 }
 
@@ -50,7 +51,7 @@ void finding_print(const struct finding *finding)
     }
     print_line(stdout, "  %-14s %s%s", "owner", diag.master == DP_NO_MASTER ? "none" : "master ",
                diag.master == DP_NO_MASTER ? "" : number_text(diag.master, 0).text);
-    print_line(stdout, "  %-14s %s", "diagnosis", diagnosis_of(finding).text);
+    print_line(stdout, "  %-14s %s", "diagnosis", diagnosis_of(finding, diag).text);
     struct survey_bytes cfg = survey->cfg;
     print_line(stdout, "  %-14s %s", "configuration",
                cfg.known ? hex_spaced(cfg.data, cfg.length).text : "not reported");
@@ -82,6 +83,6 @@ json_t *finding_json(const struct finding *finding)
         survey_bytes_json(&survey->cfg), "owner",
         slave && diag.master != DP_NO_MASTER ? json_integer(diag.master) : NULL, "diag",
         survey_bytes_json(&survey->diag), "diagnosis",
-        slave ? json_printable(diagnosis_of(finding).text) : NULL, "gsd",
+        slave ? json_printable(diagnosis_of(finding, diag).text) : NULL, "gsd",
         finding->gsd != NULL ? json_printable(finding->gsd->file) : NULL, "modules", modules);
 }

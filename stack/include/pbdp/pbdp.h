@@ -13,6 +13,7 @@
  * neither prints nor exits, and installs no signal handler.
  *
  * Text is UTF-8, and no call keeps a pointer that it is given. A signal is named STATION.NAME.
+ * <pbdp/gsd.h> and <pbdp/telegram.h> have what works without a bus.
  * A NULL argument is PBDP_BAD_CALL wherever a comment doesn't allow it.
  */
 #ifndef PBDP_PBDP_H
@@ -48,6 +49,8 @@ typedef enum pbdp_mode {
 } pbdp_mode;
 
 typedef struct pbdp_bus pbdp_bus;
+
+/* ---- A bus, from opening to closing ---- */
 
 /* Such as "0.1.0". The text is static. */
 PBDP_API const char *pbdp_version(void);
@@ -99,6 +102,8 @@ PBDP_API pbdp_status pbdp_get_mode(pbdp_bus *bus, pbdp_mode *mode);
  */
 PBDP_API pbdp_status pbdp_wait_cycle(pbdp_bus *bus, int timeout_ms);
 
+/* ---- Signals ---- */
+
 /*
  * A signal's value in the latest cycle, in its unit. Doesn't block. After any failure *value is
  * NaN.
@@ -125,6 +130,139 @@ PBDP_API pbdp_status pbdp_set_bytes(pbdp_bus *bus, const char *signal, const uin
  * PBDP_DEVICE_FAILED, whose message says whether the bit went out.
  */
 PBDP_API pbdp_status pbdp_fire(pbdp_bus *bus, const char *signal);
+
+/* PBDP_OK while the station is in data exchange; else PBDP_DEVICE_FAILED, and the message says why.
+ * Doesn't block. */
+PBDP_API pbdp_status pbdp_check_station(pbdp_bus *bus, const char *station);
+
+/*
+ * The name of the bench's signal at that index, from 0. The bus owns the text. Doesn't block.
+ * Errors: PBDP_BAD_CALL past the last one.
+ */
+PBDP_API pbdp_status pbdp_get_signal_name(pbdp_bus *bus, size_t index, const char **signal);
+
+/* ---- Snapshots: all signals of one and the same cycle ---- */
+
+/* For one thread at a time. Only pbdp_snapshot_free may be called once its bus is closed. */
+typedef struct pbdp_snapshot pbdp_snapshot;
+
+/*
+ * Of the latest cycle. Doesn't block. The caller frees *snapshot, which is NULL after a failure.
+ * Errors: PBDP_NO_MEMORY.
+ */
+PBDP_API pbdp_status pbdp_snapshot_take(pbdp_bus *bus, pbdp_snapshot **snapshot);
+
+/*
+ * Moves it on to the cycle after its own, and blocks until that is complete; a negative time-out is
+ * none. So a loop sees every cycle. One that falls more than 2 MB of cycles behind skips some,
+ * which shows in the cycle's number.
+ * Errors: as pbdp_wait_cycle. The snapshot then stays as it was.
+ */
+PBDP_API pbdp_status pbdp_snapshot_next(pbdp_snapshot *snapshot, int timeout_ms);
+
+/* None of the next four blocks. This one is as pbdp_get. */
+PBDP_API pbdp_status pbdp_snapshot_get(const pbdp_snapshot *snapshot, const char *signal,
+                                       double *value);
+
+/*
+ * STATION.in or STATION.out of a station without named signals; 244 bytes are always enough.
+ * Errors: PBDP_NOT_VALID, PBDP_BAD_CALL. *length is then 0.
+ */
+PBDP_API pbdp_status pbdp_snapshot_get_bytes(const pbdp_snapshot *snapshot, const char *signal,
+                                             uint8_t *bytes, size_t capacity, size_t *length);
+
+/* The unit in that cycle, or "". The bus owns the text. Errors: PBDP_BAD_CALL. */
+PBDP_API pbdp_status pbdp_snapshot_get_unit(const pbdp_snapshot *snapshot, const char *signal,
+                                            const char **unit);
+
+/*
+ * The cycle's number, from 1, and its start in seconds since the first. Either pointer may be NULL.
+ * Errors: PBDP_NOT_VALID if it was taken before the first cycle.
+ */
+PBDP_API pbdp_status pbdp_snapshot_get_cycle(const pbdp_snapshot *snapshot, uint64_t *cycle,
+                                             double *seconds);
+
+/* NULL is allowed. */
+PBDP_API void pbdp_snapshot_free(pbdp_snapshot *snapshot);
+
+/*
+ * ---- DPV1: objects, named STATION.OBJECT, and raw records ----
+ *
+ * These use class 1 where the station has it enabled, and class 2 otherwise and in Stop. Each
+ * blocks until the device has answered: a few cycles, or some seconds if it doesn't.
+ * Errors: PBDP_BAD_CALL, with nothing written, for a wrong name or value or too small a buffer;
+ * PBDP_BUS_FAILED; and PBDP_DEVICE_FAILED, whose message has the device's codes, and says if a
+ * write may have been carried out.
+ */
+
+/* A number in its unit; else NaN. Also PBDP_NOT_VALID, and PBDP_BAD_CALL for a text or a choice. */
+PBDP_API pbdp_status pbdp_read_object(pbdp_bus *bus, const char *object, double *value);
+
+/* Any object as people write it, such as "100 Hz" or "12.50 Nm"; 512 bytes are always enough. Also
+ * PBDP_NOT_VALID. */
+PBDP_API pbdp_status pbdp_read_object_text(pbdp_bus *bus, const char *object, char *text,
+                                           size_t size);
+
+/* Each checks access, range and choice first, and reads a setting back. */
+PBDP_API pbdp_status pbdp_write_object(pbdp_bus *bus, const char *object, double value);
+PBDP_API pbdp_status pbdp_write_object_text(pbdp_bus *bus, const char *object, const char *text);
+
+/* The device sends the shorter of the record and `capacity`; 240 bytes are always enough. */
+PBDP_API pbdp_status pbdp_read_record(pbdp_bus *bus, const char *station, uint8_t slot,
+                                      uint8_t index, uint8_t *data, size_t capacity,
+                                      size_t *length);
+PBDP_API pbdp_status pbdp_write_record(pbdp_bus *bus, const char *station, uint8_t slot,
+                                       uint8_t index, const uint8_t *data, size_t length);
+
+/* ---- Events and alarms ---- */
+
+typedef enum pbdp_event_level {
+    PBDP_INFO = 0,
+    PBDP_WARNING = 1,
+    PBDP_ERROR = 2
+} pbdp_event_level;
+
+/* Later releases may add kinds. */
+typedef enum pbdp_event_kind {
+    PBDP_EVENT_BUS = 0,     /* the mode, the port, the line, and the bench file's warnings */
+    PBDP_EVENT_STATION = 1, /* it came, went or refused */
+    PBDP_EVENT_DIAGNOSIS = 2,
+    PBDP_EVENT_COMMAND = 3,
+    PBDP_EVENT_ALARM = 4 /* the library acknowledges it */
+} pbdp_event_kind;
+
+typedef struct pbdp_event {
+    pbdp_event_kind kind;
+    pbdp_event_level level;
+    double time;         /* in seconds since 1970 */
+    uint64_t missed;     /* events lost just before this one; 512 are kept */
+    const char *station; /* NULL for the bus, which owns the text */
+    char text[1024];
+    uint8_t alarm[64]; /* an alarm's block: length, type, slot, specifier, data */
+    size_t alarm_length;
+} pbdp_event;
+
+/*
+ * Takes the oldest event, so each goes to one caller. Blocks until there is one; a negative
+ * time-out is none. Errors: PBDP_TIMEOUT; and once all are taken, PBDP_BUS_FAILED if the bus has
+ * ended, or PBDP_BAD_CALL if it has not been started.
+ */
+PBDP_API pbdp_status pbdp_next_event(pbdp_bus *bus, pbdp_event *event, int timeout_ms);
+
+/* ---- The application's watchdog ---- */
+
+/*
+ * The bus thread keeps the slaves' own watchdogs happy even when the caller hangs. With this, the
+ * bus goes from Operate to Clear if pbdp_feed_watchdog is not called for that long, and stays there
+ * until pbdp_set_mode. 0 switches it off, as it is at first. The time starts anew with this call
+ * and with each change to Operate. Neither call blocks. Errors: PBDP_BAD_CALL for a negative time.
+ */
+PBDP_API pbdp_status pbdp_set_watchdog(pbdp_bus *bus, int timeout_ms);
+
+/* Errors: PBDP_TIMEOUT if it has expired, and Operate has not been asked for since. */
+PBDP_API pbdp_status pbdp_feed_watchdog(pbdp_bus *bus);
+
+/* ---- Health ---- */
 
 typedef enum pbdp_counter {
     PBDP_EXCHANGES = 0, /* that brought valid inputs */

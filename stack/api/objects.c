@@ -1,0 +1,133 @@
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "stack/api/status.h"
+#include "stack/bench/names.h"
+#include "stack/objects/access.h"
+
+static const struct object *find(pbdp_bus *bus, const char *name, struct access *access,
+                                 struct error *error)
+{
+    size_t station = 0;
+    return bench_split_name(bus->bench, name, &station, &name, error) &&
+                   access_by_name(bus, bus->bench->stations[station].name, true, access, error)
+               ? profile_find_object(access_station(access)->profile, name, error)
+               : NULL;
+}
+
+static pbdp_status result_for(const char *name, pbdp_status status, struct error *error)
+{
+    if (status != PBDP_OK) {
+        error_prepend(error, NOWHERE, "%s", name);
+        api_result(status, error);
+    }
+    return status;
+}
+
+static pbdp_status read_value(pbdp_bus *bus, const char *name, bool as_number,
+                              struct object_value *value)
+{
+    struct error error;
+    struct access access;
+    struct record record;
+    const struct object *object = find(bus, name, &access, &error);
+    bool callable =
+        object != NULL && (!as_number || !(object->is_text || object->choice_count > 0) ||
+                           FAIL(&error, "it is no number; use pbdp_read_object_text"));
+    pbdp_status status =
+        callable ? access_read(&access, object, &record, value, &error) : PBDP_BAD_CALL;
+    if (status == PBDP_OK && value->problem != NULL) {
+        error_set(&error, NOWHERE, "no valid value: %s", value->text);
+        status = PBDP_NOT_VALID;
+    }
+    return result_for(name, status, &error);
+}
+
+pbdp_status pbdp_read_object(pbdp_bus *bus, const char *object, double *value)
+{
+    if (value == NULL || (*value = NAN, bus == NULL || object == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct object_value read;
+    pbdp_status status = read_value(bus, object, true, &read);
+    *value = status == PBDP_OK ? read.number : NAN;
+    return status;
+}
+
+pbdp_status pbdp_read_object_text(pbdp_bus *bus, const char *object, char *text, size_t size)
+{
+    if (text == NULL || size == 0 || (*text = '\0', bus == NULL || object == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct object_value read;
+    pbdp_status status = read_value(bus, object, false, &read);
+    if (status == PBDP_OK && (size_t)snprintf(text, size, "%s%s%s", read.text,
+                                              read.unit[0] != '\0' ? " " : "", read.unit) >= size) {
+        *text = '\0';
+        return api_fail(PBDP_BAD_CALL, "%s: a buffer of %zu bytes is too small", object, size);
+    }
+    return status;
+}
+
+pbdp_status pbdp_write_object_text(pbdp_bus *bus, const char *object, const char *text)
+{
+    if (bus == NULL || object == NULL || text == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    struct error error;
+    struct access access;
+    struct object_value value;
+    const struct object *found = find(bus, object, &access, &error);
+    return result_for(
+        object, found != NULL ? access_write(&access, found, text, &value, &error) : PBDP_BAD_CALL,
+        &error);
+}
+
+pbdp_status pbdp_write_object(pbdp_bus *bus, const char *object, double value)
+{
+    return pbdp_write_object_text(bus, object, number_text(value, -1).text);
+}
+
+static pbdp_status transfer(pbdp_bus *bus, const char *station, struct dpv1_job *job)
+{
+    struct error error;
+    struct access access;
+    if (!access_by_name(bus, station, false, &access, &error)) {
+        return api_result(PBDP_BAD_CALL, &error);
+    }
+    access.last = *job;
+    pbdp_status status = access_transfer(&access, &error);
+    *job = access.last;
+    return result_for(station, status, &error);
+}
+
+pbdp_status pbdp_read_record(pbdp_bus *bus, const char *station, uint8_t slot, uint8_t index,
+                             uint8_t *data, size_t capacity, size_t *length)
+{
+    if (length == NULL || (*length = 0, bus == NULL || station == NULL || data == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    if (capacity == 0) {
+        return api_fail(PBDP_BAD_CALL, "a record needs room for at least one byte");
+    }
+    struct dpv1_job job = {.function = DPV1_READ, .slot = slot, .index = index, .length = capacity};
+    pbdp_status status = transfer(bus, station, &job);
+    return status == PBDP_OK ? api_give_bytes(job.data, job.length, data, capacity, length)
+                             : status;
+}
+
+pbdp_status pbdp_write_record(pbdp_bus *bus, const char *station, uint8_t slot, uint8_t index,
+                              const uint8_t *data, size_t length)
+{
+    if (bus == NULL || station == NULL || data == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    if (length == 0 || length > DPV1_MAX_DATA) {
+        return api_fail(PBDP_BAD_CALL, "a record has 1 to %d bytes, not %zu", DPV1_MAX_DATA,
+                        length);
+    }
+    struct dpv1_job job = {.function = DPV1_WRITE, .slot = slot, .index = index, .length = length};
+    memcpy(job.data, data, length);
+    return transfer(bus, station, &job);
+}

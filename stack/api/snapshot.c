@@ -1,0 +1,154 @@
+#include <math.h>
+#include <stdlib.h>
+
+#include "stack/api/status.h"
+#include "stack/bench/names.h"
+#include "stack/commands.h"
+#include "stack/port/clock.h"
+
+struct pbdp_snapshot {
+    pbdp_bus *bus;
+    struct sample *sample;
+};
+
+pbdp_status pbdp_snapshot_take(pbdp_bus *bus, pbdp_snapshot **snapshot)
+{
+    if (snapshot == NULL || (*snapshot = NULL, bus == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct sample *sample = bus_new_sample(bus);
+    *snapshot = sample != NULL ? malloc(sizeof **snapshot) : NULL;
+    if (*snapshot == NULL) {
+        free(sample);
+        return API_NO_MEMORY;
+    }
+    **snapshot = (pbdp_snapshot){bus, sample};
+    bus_snapshot(bus, sample);
+    return PBDP_OK;
+}
+
+void pbdp_snapshot_free(pbdp_snapshot *snapshot)
+{
+    if (snapshot != NULL) {
+        free(snapshot->sample);
+        free(snapshot);
+    }
+}
+
+pbdp_status pbdp_snapshot_next(pbdp_snapshot *snapshot, int timeout_ms)
+{
+    if (snapshot == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    struct error error;
+    uint64_t cursor = snapshot->sample->cycle;
+    uint64_t missed = 0;
+    bus_lock(snapshot->bus);
+    pbdp_status status =
+        bus_await_sample(snapshot->bus, cursor, clock_after_ms(timeout_ms), &error);
+    samples_read(&snapshot->bus->engine->samples, &cursor, snapshot->sample, status == PBDP_OK,
+                 &missed);
+    bus_unlock(snapshot->bus);
+    return api_result(status, &error);
+}
+
+struct found {
+    const struct signal *signal;
+    struct image image;
+    struct reading reading;
+    const char *state;
+};
+
+static pbdp_status find(const pbdp_snapshot *snapshot, const char *name, struct found *found)
+{
+    struct signal_ref ref;
+    struct error error;
+    if (!bench_find_signal(snapshot->bus->bench, name, &ref, &error)) {
+        api_result(PBDP_BAD_CALL, &error);
+        return PBDP_BAD_CALL;
+    }
+    found->signal = ref.signal;
+    found->image = sample_image(&snapshot->bus->engine->samples, snapshot->sample, ref.station);
+    found->reading = signal_read(ref.signal, found->image);
+    found->state = snapshot->sample->stations[ref.station].state;
+    return PBDP_OK;
+}
+
+static pbdp_status check(const struct found *found, const char *name, bool bytes)
+{
+    if ((found->signal->kind == SIGNAL_BYTES) != bytes) {
+        return api_fail(PBDP_BAD_CALL, "%s is %s", name,
+                        bytes ? "a number, not bytes" : "bytes, not a number");
+    }
+    return found->reading.problem == NULL
+               ? PBDP_OK
+               : api_fail(PBDP_NOT_VALID, "%s has no valid value: %s (the station's state is %s)",
+                          name, found->reading.problem, found->state);
+}
+
+pbdp_status pbdp_snapshot_get(const pbdp_snapshot *snapshot, const char *signal, double *value)
+{
+    if (value == NULL || (*value = NAN, snapshot == NULL || signal == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct found found;
+    pbdp_status status = find(snapshot, signal, &found);
+    if (status == PBDP_OK && (status = check(&found, signal, false)) == PBDP_OK) {
+        *value = found.reading.value;
+    }
+    return status;
+}
+
+pbdp_status pbdp_snapshot_get_bytes(const pbdp_snapshot *snapshot, const char *signal,
+                                    uint8_t *bytes, size_t capacity, size_t *length)
+{
+    if (length == NULL || (*length = 0, snapshot == NULL || signal == NULL || bytes == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct found found;
+    pbdp_status status = find(snapshot, signal, &found);
+    if (status != PBDP_OK || (status = check(&found, signal, true)) != PBDP_OK) {
+        return status;
+    }
+    return api_give_bytes(found.signal->output ? found.image.outputs : found.image.inputs,
+                          found.signal->length, bytes, capacity, length);
+}
+
+pbdp_status pbdp_snapshot_get_unit(const pbdp_snapshot *snapshot, const char *signal,
+                                   const char **unit)
+{
+    if (unit == NULL || (*unit = "", snapshot == NULL || signal == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct found found;
+    pbdp_status status = find(snapshot, signal, &found);
+    *unit = status == PBDP_OK ? found.reading.unit : "";
+    return status;
+}
+
+pbdp_status pbdp_snapshot_get_cycle(const pbdp_snapshot *snapshot, uint64_t *cycle, double *seconds)
+{
+    if (snapshot == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    const struct sample *sample = snapshot->sample;
+    if (cycle != NULL) {
+        *cycle = sample->cycle;
+    }
+    if (seconds != NULL) {
+        *seconds = sample->cycle > 0 ? (double)sample->time / FDL_SECOND : NAN;
+    }
+    return sample->cycle > 0 ? PBDP_OK : api_fail(PBDP_NOT_VALID, "no cycle had run yet");
+}
+
+pbdp_status pbdp_get(pbdp_bus *bus, const char *signal, double *value)
+{
+    if (value == NULL || (*value = NAN, bus == NULL || signal == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    pbdp_snapshot *snapshot = NULL;
+    pbdp_status status = pbdp_snapshot_take(bus, &snapshot);
+    status = status == PBDP_OK ? pbdp_snapshot_get(snapshot, signal, value) : status;
+    pbdp_snapshot_free(snapshot);
+    return status;
+}
