@@ -172,10 +172,10 @@ const struct command doctor_command = {
         (const struct option_spec[]){
             PORT_OPTION,
             BAUD_OPTION,
-            {"address", "N", "the station to ask; else the bench's, or the first found", false},
-            {"master", "N", "our own address without a bench file; 0 if not given", false},
+            {"address", "A", "the station to ask; else the bench's, or the first found", false},
+            {"master", "A", "our own address without a bench file; 0 if not given", false},
             {"latency", "TIME", "the setting to judge, and the search's wait per address", false},
-            {"format", "FORMAT", "table or json", false},
+            {"format", "FORMAT", "table (the default) or json", false},
             TRACE_OPTION,
             {0}},
     .max_operands = 1,

@@ -133,11 +133,11 @@ static enum exit_status run(const struct arguments *arguments)
 }
 
 static const struct option_spec options[] = {
-    {"format", "table|json", "how to list; table unless given", false},
+    {"format", "FORMAT", "table (the default) or json", false},
     {"filter", "WORD", "only modules and parameters with the word in their name", false},
     {"module", "NAME", "only this module: its name, its reference number, or #3; repeats", true},
     {"station", "NAME", "print a section for a bench file, with the modules given", false},
-    {"address", "A", "the address in that section; 8 unless given", false},
+    {"address", "A", "the address in that section; 8 if not given", false},
     {0},
 };
 

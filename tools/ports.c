@@ -116,6 +116,8 @@ const struct command ports_command = {
     .usage = "[--format table|json]",
     .summary = "list the serial adapters, with their stable names and limits",
     .details = "No port is opened. `pbdp doctor --port PORT` tries one.",
-    .options = (const struct option_spec[]){{"format", "FORMAT", "table or json", false}, {0}},
+    .options =
+        (const struct option_spec[]){{"format", "FORMAT", "table (the default) or json", false},
+                                     {0}},
     .run = ports,
 };

@@ -115,7 +115,7 @@ const struct command read_command = {
             RECORD_OPTIONS,
             {"length", "N", "the most bytes to ask for; 240 if not given", false},
             {"im0", NULL, "read the name plate, I&M0", false},
-            {"format", "FORMAT", "for objects and I&M0: table or json", false},
+            {"format", "FORMAT", "for objects and I&M0: table (the default) or json", false},
             {0}},
     .max_operands = MAX_ARGUMENTS,
     .run = read_from_device,

@@ -10,8 +10,8 @@
 /* clang-format off */
 #define AT_OPTIONS                                                                                 \
     PORT_OPTION, BAUD_OPTION, TRACE_OPTION,                                                        \
-    {"address", "A", "the device's address, in place of a bench file", false},                     \
-    {"master", "A", "our own address with --address; 0 if not given", false},                      \
+    {"address", "A", "the device's address", false},                     \
+    {"master", "A", "with --address: our own address; 0 if not given", false},                      \
     LINE_OPTIONS
 #define DEVICE_OPTION {"device", "PROFILE", "with --address: t12, t12hp, or a profile's path", false}
 /* clang-format on */

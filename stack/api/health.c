@@ -22,11 +22,11 @@ pbdp_status pbdp_get_counter(pbdp_bus *bus, const char *station, pbdp_counter co
     bus_lock(bus);
     struct station_counters counters = engine_counters(bus->engine, index);
     bus_unlock(bus);
-    const uint64_t counts[] = {[PBDP_EXCHANGES] = counters.exchanges,
-                               [PBDP_RETRIES] = counters.retries,
-                               [PBDP_TIMEOUTS] = counters.timeouts,
-                               [PBDP_BAD_FRAMES] = counters.bad_frames,
-                               [PBDP_RESTARTS] = counters.restarts};
+    const uint64_t counts[] = {[PBDP_COUNT_EXCHANGES] = counters.exchanges,
+                               [PBDP_COUNT_RETRIES] = counters.retries,
+                               [PBDP_COUNT_TIMEOUTS] = counters.timeouts,
+                               [PBDP_COUNT_BAD_FRAMES] = counters.bad_frames,
+                               [PBDP_COUNT_RESTARTS] = counters.restarts};
     if ((size_t)counter >= COUNT_OF(counts)) {
         return api_fail(PBDP_BAD_CALL, "%d is no counter", (int)counter);
     }

@@ -152,3 +152,17 @@ pbdp_status pbdp_get(pbdp_bus *bus, const char *signal, double *value)
     pbdp_snapshot_free(snapshot);
     return status;
 }
+
+pbdp_status pbdp_get_bytes(pbdp_bus *bus, const char *signal, uint8_t *bytes, size_t capacity,
+                           size_t *length)
+{
+    if (length == NULL || (*length = 0, bus == NULL || signal == NULL || bytes == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    pbdp_snapshot *snapshot = NULL;
+    pbdp_status status = pbdp_snapshot_take(bus, &snapshot);
+    status = status == PBDP_OK ? pbdp_snapshot_get_bytes(snapshot, signal, bytes, capacity, length)
+                               : status;
+    pbdp_snapshot_free(snapshot);
+    return status;
+}

@@ -91,6 +91,15 @@ static void snapshots_see_every_cycle_whole(void **state)
         assert_int_equal(pbdp_snapshot_get_bytes(snapshot, "raw.out", sent, 2, &length), PBDP_OK);
         assert_true(pbdp_snapshot_get(snapshot, "raw.word", &word) == PBDP_OK && word == sent[1]);
     }
+    uint8_t last[2];
+    size_t size = 0;
+    assert_int_equal(pbdp_set_bytes(bus, "raw.out", (const uint8_t[]){0xAB, 0xCD}, 2), PBDP_OK);
+    assert_int_equal(pbdp_wait_cycle(bus, -1), PBDP_OK);
+    assert_int_equal(pbdp_get_bytes(bus, "raw.out", last, sizeof last, &size), PBDP_OK);
+    assert_true(size == 2 && last[0] == 0xAB && last[1] == 0xCD);
+    assert_int_equal(pbdp_get_bytes(bus, "raw.word", last, sizeof last, &size), PBDP_BAD_CALL);
+    assert_int_equal(size, 0);
+
     const char *text = NULL;
     assert_int_equal(pbdp_snapshot_get_unit(snapshot, "shaft.torque_lp1", &text), PBDP_OK);
     assert_string_equal(text, "Nm");
@@ -99,7 +108,8 @@ static void snapshots_see_every_cycle_whole(void **state)
     assert_int_equal(pbdp_get_signal_name(bus, 99, &text), PBDP_BAD_CALL);
     double seconds = 0;
     assert_true(pbdp_get_cycle_time(bus, 0.5, &seconds) == PBDP_OK && seconds > 0);
-    assert_true(pbdp_get_counter(bus, "raw", PBDP_EXCHANGES, &cycle) == PBDP_OK && cycle > 20);
+    assert_true(pbdp_get_counter(bus, "raw", PBDP_COUNT_EXCHANGES, &cycle) == PBDP_OK &&
+                cycle > 20);
     assert_int_equal(pbdp_check_station(bus, "raw"), PBDP_OK);
     pbdp_close(bus);
     pbdp_snapshot_free(snapshot);
@@ -152,7 +162,7 @@ static void a_caller_that_hangs_takes_the_bus_to_clear(void **state)
     assert_int_equal(pbdp_start(bus, PBDP_OPERATE), PBDP_OK);
     assert_int_equal(pbdp_set_watchdog(bus, 20), PBDP_OK);
     await_event(bus, "has not fed its watchdog", &event);
-    assert_int_equal(event.level, PBDP_ERROR);
+    assert_int_equal(event.level, PBDP_LEVEL_ERROR);
     await_event(bus, "Clear:", &event);
     assert_int_equal(pbdp_next_event(bus, &event, 10), PBDP_TIMEOUT);
     assert_int_equal(pbdp_feed_watchdog(bus), PBDP_TIMEOUT);

@@ -112,6 +112,13 @@ PBDP_API pbdp_status pbdp_wait_cycle(pbdp_bus *bus, int timeout_ms);
 PBDP_API pbdp_status pbdp_get(pbdp_bus *bus, const char *signal, double *value);
 
 /*
+ * The same for STATION.in or STATION.out of a station without named signals; 244 bytes are always
+ * enough. After any failure *length is 0.
+ */
+PBDP_API pbdp_status pbdp_get_bytes(pbdp_bus *bus, const char *signal, uint8_t *bytes,
+                                    size_t capacity, size_t *length);
+
+/*
  * Sets an output, in its unit, and blocks until the slave has confirmed an exchange that carried
  * it. Before the start, outside Operate or while the station is away, the value is kept for later
  * and the status is PBDP_PENDING.
@@ -160,24 +167,19 @@ PBDP_API pbdp_status pbdp_snapshot_take(pbdp_bus *bus, pbdp_snapshot **snapshot)
  */
 PBDP_API pbdp_status pbdp_snapshot_next(pbdp_snapshot *snapshot, int timeout_ms);
 
-/* None of the next four blocks. This one is as pbdp_get. */
+/* As pbdp_get and pbdp_get_bytes. Neither blocks. */
 PBDP_API pbdp_status pbdp_snapshot_get(const pbdp_snapshot *snapshot, const char *signal,
                                        double *value);
-
-/*
- * STATION.in or STATION.out of a station without named signals; 244 bytes are always enough.
- * Errors: PBDP_NOT_VALID, PBDP_BAD_CALL. *length is then 0.
- */
 PBDP_API pbdp_status pbdp_snapshot_get_bytes(const pbdp_snapshot *snapshot, const char *signal,
                                              uint8_t *bytes, size_t capacity, size_t *length);
 
-/* The unit in that cycle, or "". The bus owns the text. Errors: PBDP_BAD_CALL. */
+/* The unit in that cycle, or "". The bus owns the text. Doesn't block. Errors: PBDP_BAD_CALL. */
 PBDP_API pbdp_status pbdp_snapshot_get_unit(const pbdp_snapshot *snapshot, const char *signal,
                                             const char **unit);
 
 /*
  * The cycle's number, from 1, and its start in seconds since the first. Either pointer may be NULL.
- * Errors: PBDP_NOT_VALID if it was taken before the first cycle.
+ * Doesn't block. Errors: PBDP_NOT_VALID if it was taken before the first cycle.
  */
 PBDP_API pbdp_status pbdp_snapshot_get_cycle(const pbdp_snapshot *snapshot, uint64_t *cycle,
                                              double *seconds);
@@ -217,9 +219,9 @@ PBDP_API pbdp_status pbdp_write_record(pbdp_bus *bus, const char *station, uint8
 /* ---- Events and alarms ---- */
 
 typedef enum pbdp_event_level {
-    PBDP_INFO = 0,
-    PBDP_WARNING = 1,
-    PBDP_ERROR = 2
+    PBDP_LEVEL_INFO = 0,
+    PBDP_LEVEL_WARNING = 1,
+    PBDP_LEVEL_ERROR = 2
 } pbdp_event_level;
 
 /* Later releases may add kinds. */
@@ -265,11 +267,11 @@ PBDP_API pbdp_status pbdp_feed_watchdog(pbdp_bus *bus);
 /* ---- Health ---- */
 
 typedef enum pbdp_counter {
-    PBDP_EXCHANGES = 0, /* that brought valid inputs */
-    PBDP_RETRIES = 1,
-    PBDP_TIMEOUTS = 2,   /* requests that were met with silence, probes included */
-    PBDP_BAD_FRAMES = 3, /* replies that were damaged, negative or of the wrong length */
-    PBDP_RESTARTS = 4    /* times that it dropped out of data exchange */
+    PBDP_COUNT_EXCHANGES = 0, /* that brought valid inputs */
+    PBDP_COUNT_RETRIES = 1,
+    PBDP_COUNT_TIMEOUTS = 2,   /* requests that were met with silence, probes included */
+    PBDP_COUNT_BAD_FRAMES = 3, /* replies that were damaged, negative or of the wrong length */
+    PBDP_COUNT_RESTARTS = 4    /* times that it dropped out of data exchange */
 } pbdp_counter;
 
 /* A station's count since the start. Doesn't block. Errors: PBDP_BAD_CALL. */
