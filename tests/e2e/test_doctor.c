@@ -237,7 +237,7 @@ static void wrong_calls_are_refused(void **state)
         {pbdp("doctor", "--port", "sim"), "needs a bench file"},
         {pbdp("doctor", "--port", "bus", "--address", "0"), "our own too"},
         {pbdp("doctor", "--port", "bus", "--address", "127"), "--address"},
-        {pbdp("doctor", "--port", "bus", "--latency", "1h"), "the limit is 10 s"},
+        {pbdp("doctor", "--port", "bus", "--latency", "1h"), "10 s at most"},
         {pbdp("doctor", "bench.ini", "--address", "2"), "the master's own"},
         {pbdp("doctor", "bench.ini", "--master", "1"), "--master"},
     };
