@@ -1,11 +1,14 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(pbdp VERSION 0.1.0 DESCRIPTION "PROFIBUS DP master with DPV1" LANGUAGES C)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)
 endif()
 
-option(PBDP_TESTS "Build the tests, if cmocka is installed" ${PROJECT_IS_TOP_LEVEL})
+option(PBDP_PROGRAM "Build the pbdp program" ${PROJECT_IS_TOP_LEVEL})
+option(PBDP_TESTS "Build the tests and examples; needs cmocka and PBDP_PROGRAM"
+       ${PROJECT_IS_TOP_LEVEL})
+option(PBDP_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(PBDP_WERROR "Treat warnings as errors" OFF)
 set(PBDP_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
@@ -14,7 +17,9 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${PBDP_WERROR}>:-Werror>)
 if(PBDP_SANITIZE)
@@ -27,9 +32,8 @@ set(PBDP_STRICT_WARNINGS -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(PBDP_LIBRARY_DEPS REQUIRED IMPORTED_TARGET inih libserialport libftdi1>=1.5
-                  libusb-1.0)
-pkg_check_modules(PBDP_PROGRAM_DEPS REQUIRED IMPORTED_TARGET jansson libmicrohttpd)
+set(PBDP_LIBRARY_MODULES inih libserialport libftdi1>=1.5 libusb-1.0)
+pkg_check_modules(PBDP_LIBRARY_DEPS REQUIRED IMPORTED_TARGET ${PBDP_LIBRARY_MODULES})
 
 # Every layer with its internal symbols, for the program and the tests.
 file(GLOB_RECURSE layer_sources CONFIGURE_DEPENDS
@@ -44,18 +48,31 @@ include(devices/embed.cmake)
 file(GLOB device_files CONFIGURE_DEPENDS devices/*.ini devices/*.gsd)
 pbdp_embed(pbdp_layers device_files ${device_files})
 
-file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS tools/*.c)
-add_executable(pbdp_program ${program_sources})
-set_target_properties(pbdp_program PROPERTIES OUTPUT_NAME pbdp)
-target_compile_options(pbdp_program PRIVATE ${PBDP_STRICT_WARNINGS})
-target_link_libraries(pbdp_program PRIVATE pbdp_layers PkgConfig::PBDP_PROGRAM_DEPS)
-file(GLOB page_files CONFIGURE_DEPENDS tools/web/*.html tools/web/*.css tools/web/*.js)
-pbdp_embed(pbdp_program program_files ${page_files} ${PROJECT_SOURCE_DIR}/tools/demo.ini)
+include(tools/packaging/libraries.cmake)
 
-if(PBDP_TESTS)
+if(PBDP_PROGRAM)
+  pkg_check_modules(PBDP_PROGRAM_DEPS REQUIRED IMPORTED_TARGET jansson libmicrohttpd)
+  file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS tools/*.c)
+  add_executable(pbdp_program ${program_sources})
+  set_target_properties(pbdp_program PROPERTIES OUTPUT_NAME pbdp)
+  target_compile_options(pbdp_program PRIVATE ${PBDP_STRICT_WARNINGS})
+  target_link_libraries(pbdp_program PRIVATE pbdp_layers PkgConfig::PBDP_PROGRAM_DEPS)
+  file(GLOB page_files CONFIGURE_DEPENDS tools/web/*.html tools/web/*.css tools/web/*.js)
+  pbdp_embed(pbdp_program program_files ${page_files} ${PROJECT_SOURCE_DIR}/tools/demo.ini)
+endif()
+
+if(PBDP_INSTALL)
+  include(tools/packaging/install.cmake)
+  if(PROJECT_IS_TOP_LEVEL AND PBDP_PROGRAM)
+    include(tools/packaging/deb.cmake)
+  endif()
+endif()
+
+if(PBDP_TESTS AND PBDP_PROGRAM)
   pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
   if(CMOCKA_FOUND)
     enable_testing()
+    add_subdirectory(examples)
     add_subdirectory(tests)
   endif()
 endif()

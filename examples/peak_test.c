@@ -32,8 +32,8 @@ int main(int argc, char **argv)
 {
     char *end = NULL;
     double limit = argc > 2 ? strtod(argv[2], &end) : 0;
-    if (argc < 3 || *end != '\0') {
-        fputs("usage: peak_test BENCH LIMIT [PORT]\n", stderr);
+    if (argc < 3 || *end != '\0' || !isfinite(limit) || limit <= 0) {
+        fputs("usage: peak_test BENCH LIMIT [PORT], with a LIMIT above 0\n", stderr);
         return 2;
     }
     pbdp_bus *bus = NULL;

@@ -1,0 +1,28 @@
+# The `package` target: one .deb with the program, the libraries and the headers.
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The pbdp authors" CACHE STRING "The package's Maintainer field")
+set(CPACK_PACKAGE_DESCRIPTION
+    "With a USB RS-485 adapter, pbdp takes the place of the PLC on a test bench.
+It shows and logs signals in physical units, sets outputs, and reads and
+writes device parameters. This package has the program, the shared and static
+C libraries, and their headers.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/compress-manual.cmake)
+set(CPACK_SOURCE_GENERATOR TGZ)
+set(CPACK_SOURCE_IGNORE_FILES "/[.]git(/|$)" "^${PROJECT_SOURCE_DIR}/build[^/]*/")
+set(CPACK_VERBATIM_VARIABLES ON)
+
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/triggers)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+# For compiling against it; the last four are only for the static library.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+    "libc6-dev, pkgconf, libinih-dev, libserialport-dev, libftdi1-dev, libusb-1.0-0-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS
+    "gcc | c-compiler, cmake, libcmocka-dev, python3, bash-completion, wireshark")
+
+include(CPack)

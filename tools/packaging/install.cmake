@@ -1,0 +1,58 @@
+# What is installed. No file names the prefix, so the tree may be moved.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(packaging ${CMAKE_CURRENT_LIST_DIR})
+set(generated ${PROJECT_BINARY_DIR}/generated)
+set(cmake_dir ${CMAKE_INSTALL_LIBDIR}/cmake/pbdp)
+set(data_dir ${CMAKE_INSTALL_DATADIR}/pbdp)
+set(doc_dir ${CMAKE_INSTALL_DATAROOTDIR}/doc/pbdp)
+# Whatever the builder's umask is.
+set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ
+    GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+
+install(DIRECTORY stack/include/pbdp TYPE INCLUDE)
+foreach(kind shared static)
+  install(TARGETS pbdp_${kind} EXPORT pbdp-${kind} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(EXPORT pbdp-${kind} NAMESPACE pbdp:: FILE ${kind}.cmake DESTINATION ${cmake_dir})
+endforeach()
+
+configure_file(${packaging}/pbdp-config.cmake.in ${generated}/pbdp-config.cmake @ONLY)
+write_basic_package_version_file(${generated}/pbdp-config-version.cmake
+                                 COMPATIBILITY SameMajorVersion)
+install(FILES ${generated}/pbdp-config.cmake ${generated}/pbdp-config-version.cmake
+        DESTINATION ${cmake_dir})
+
+file(RELATIVE_PATH pc_to_includes ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
+     ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+list(JOIN PBDP_LIBRARY_DEPS_LDFLAGS " " pc_private_libs)
+configure_file(${packaging}/pbdp.pc.in ${generated}/pbdp.pc @ONLY)
+install(FILES ${generated}/pbdp.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+install(FILES ${device_files} DESTINATION ${data_dir}/devices)
+install(FILES tools/pbdp.lua DESTINATION ${data_dir} OPTIONAL)
+install(FILES README.md DESTINATION ${doc_dir})
+install(FILES LICENSE DESTINATION ${doc_dir} RENAME copyright)
+install(DIRECTORY docs DESTINATION ${doc_dir})
+file(GLOB example_files CONFIGURE_DEPENDS examples/CMakeLists.txt examples/*.c examples/*.ini
+     examples/*.gsd examples/*.rules examples/*.service)
+install(FILES ${example_files} DESTINATION ${doc_dir}/examples)
+install(PROGRAMS examples/torque.py DESTINATION ${doc_dir}/examples)
+
+if(PBDP_PROGRAM)
+  install(TARGETS pbdp_program)
+  install(FILES ${packaging}/completion.bash RENAME pbdp
+          DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+endif()
+
+# The manual page is made by running the program, which a cross build cannot do.
+if(PBDP_PROGRAM AND NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(
+    OUTPUT ${generated}/pbdp.1
+    COMMAND ${packaging}/write-manual $<TARGET_FILE:pbdp_program> ${generated}/pbdp.1
+    DEPENDS pbdp_program ${packaging}/write-manual ${packaging}/help-to-roff.awk
+            ${packaging}/pbdp.1.in
+    VERBATIM)
+  add_custom_target(pbdp_manual ALL DEPENDS ${generated}/pbdp.1)
+  install(FILES ${generated}/pbdp.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()
