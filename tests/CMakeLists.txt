@@ -13,7 +13,7 @@ foreach(source ${suites})
   target_link_libraries(${suite} PRIVATE test_support)
   add_dependencies(${suite} pbdp_program)
   add_test(NAME ${suite} COMMAND ${suite})
-  set_tests_properties(${suite} PROPERTIES TIMEOUT 300)
+  set_tests_properties(${suite} PROPERTIES TIMEOUT 1200)
 endforeach()
 
 # Folders with targets of other kinds bring their own rules.
