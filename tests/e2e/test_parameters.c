@@ -10,7 +10,7 @@
     "[station shaft]\naddress = 6\ndevice = t12\nenable = parameter_set\n"                         \
     "[station hp]\naddress = 7\ndevice = t12hp\n[station force]\naddress = 5\ndevice = mp55\n"     \
     "[station raw]\naddress = 3\nident = 9\ncfg = 30\nuser_prm = 00 00 00\ndpv1 = yes\n"
-#define AT(address) "--port", "bus", "--baud", "1.5M", "--address", address
+#define AT(address) "--port", "bus", "--baud", "1.5M", "--latency", "400ms", "--address", address
 
 static struct process simulator;
 

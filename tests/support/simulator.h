@@ -20,7 +20,7 @@ static inline struct process await_simulator(struct process process)
 static inline const char *done(struct outcome outcome)
 {
     if (outcome.status != 0) {
-        fail_msg("exit status %d: %s%s", outcome.status, outcome.out, outcome.err);
+        fail_msg("exit status %d: %s%s", outcome.status, outcome.err, outcome.out);
     }
     return outcome.out;
 }
