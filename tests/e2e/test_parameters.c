@@ -203,8 +203,9 @@ static void an_interrupted_dump_closes_its_connection_and_leaves_no_file(void **
 {
     (void)state;
     simulator = simulate(scratch_file("bench.ini", BENCH), "--baud", "9600");
-    struct process dump = pbdp_spawn("dump", "--port", "bus", "--baud", "9600", "--address", "6",
-                                     "--device", "t12", "--output", "cut.json");
+    struct process dump =
+        pbdp_spawn("dump", "--port", "bus", "--baud", "9600", "--latency", "400ms", "--address",
+                   "6", "--device", "t12", "--output", "cut.json");
     await_text(simulator.err_path, "opened");
     assert_int_equal(process_stop(dump, SIGINT).status, 1);
     assert_int_not_equal(access(scratch_path("cut.json"), F_OK), 0);
@@ -227,8 +228,8 @@ static void a_dump_goes_on_after_the_device_was_off(void **state)
     (void)state;
     simulator =
         simulate(scratch_file("bench.ini", BENCH), "--baud", "19200", "--fault", "shaft:off=1s@1s");
-    struct outcome dump = pbdp("dump", "--port", "bus", "--baud", "19200", "--address", "6",
-                               "--device", "t12", "--format", "json");
+    struct outcome dump = pbdp("dump", "--port", "bus", "--baud", "19200", "--latency", "150ms",
+                               "--address", "6", "--device", "t12", "--format", "json");
     assert_int_equal(dump.status, 1);
     assert_null(json_object_get(entry_of(parse_json(dump.out), "speed_limit4_source"), "error"));
     stop();
