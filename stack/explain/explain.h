@@ -19,6 +19,12 @@ void explain_set_prm(struct explainer out, const struct station *station, const 
 void explain_cfg(struct explainer out, const struct station *station, const uint8_t *data,
                  size_t length);
 
+/* Without a GSD file, only DPV1_Enable with clear reserved bits tells of a DPV1 slave. */
+bool explain_seems_dpv1(const struct dp_prm *prm);
+
+/* Its two bytes. */
+void explain_global_control(struct explainer out, const uint8_t *data);
+
 /* Which signal lies where; with `outputs`, which is NULL for the inputs, also their values. */
 void explain_layout(struct explainer out, const struct station *station, const uint8_t *outputs);
 

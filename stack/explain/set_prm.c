@@ -23,6 +23,37 @@ static struct error list_bits(uint8_t byte, const struct bit_name *names)
     return list;
 }
 
+static struct error list_groups(uint8_t mask)
+{
+    static const struct bit_name groups[] = {{1, "1"},  {2, "2"},  {4, "3"},   {8, "4"}, {16, "5"},
+                                             {32, "6"}, {64, "7"}, {128, "8"}, {0}};
+    return list_bits(mask, groups);
+}
+
+void explain_global_control(struct explainer out, const uint8_t *data)
+{
+    static const struct bit_name commands[] = {
+        {DP_GLOBAL_UNFREEZE, "Unfreeze"}, {DP_GLOBAL_FREEZE, "Freeze"},
+        {DP_GLOBAL_UNSYNC, "Unsync"},     {DP_GLOBAL_SYNC, "Sync"},
+        {0xC1, "reserved bits"},          {0}};
+    bool more = (data[0] & ~DP_GLOBAL_CLEAR) != 0;
+    explain_field(out, 0, 1, "%s%s%s", (data[0] & DP_GLOBAL_CLEAR) ? "Clear" : "Operate",
+                  more ? ", " : "", more ? list_bits(data[0], commands).text : "");
+    explain_field(out, 1, 1, "groups: %s", data[1] == 0 ? "all" : list_groups(data[1]).text);
+}
+
+bool explain_seems_dpv1(const struct dp_prm *prm)
+{
+    const uint8_t reserved = 0x18;
+    return prm->user_length >= DP_PRM_DPV1_LENGTH &&
+           (prm->user[0] & (DP_PRM_DPV1_ENABLE | reserved)) == DP_PRM_DPV1_ENABLE;
+}
+
+static bool is_dpv1(const struct station *station, const struct dp_prm *prm)
+{
+    return station != NULL ? station->dpv1_slave : explain_seems_dpv1(prm);
+}
+
 static void explain_ident(struct explainer out, const struct station *station, uint16_t ident)
 {
     enum ident_origin origin = station != NULL ? station->ident_origin : IDENT_STATED;
@@ -44,9 +75,7 @@ static void explain_header(struct explainer out, const struct station *station,
     static const struct bit_name status[] = {
         {DP_PRM_LOCK, "lock"},     {DP_PRM_UNLOCK, "unlock"},        {DP_PRM_SYNC, "Sync"},
         {DP_PRM_FREEZE, "Freeze"}, {DP_PRM_WATCHDOG, "watchdog on"}, {0}};
-    static const struct bit_name groups[] = {{1, "1"},  {2, "2"},  {4, "3"},   {8, "4"}, {16, "5"},
-                                             {32, "6"}, {64, "7"}, {128, "8"}, {0}};
-    bool dpv1 = station != NULL && station->dpv1_slave;
+    bool dpv1 = is_dpv1(station, prm);
     explain_field(out, 0, 1, "status: %s", list_bits(prm->status, status).text);
     if (prm->status & DP_PRM_WATCHDOG) {
         explain_field(out, 1, 2, "watchdog: %u x %u x %" PRIu32 " ms = %s",
@@ -58,7 +87,7 @@ static void explain_header(struct explainer out, const struct station *station,
     }
     explain_field(out, 3, 1, "min Tsdr: %u bit times", prm->min_tsdr);
     explain_ident(out, station, prm->ident);
-    explain_field(out, 6, 1, "groups: %s", list_bits(prm->groups, groups).text);
+    explain_field(out, 6, 1, "groups: %s", list_groups(prm->groups).text);
 }
 
 static void explain_dpv1_status(struct explainer out, const uint8_t *user, size_t index)
@@ -179,9 +208,7 @@ void explain_set_prm(struct explainer out, const struct station *station, const 
         return;
     }
     size_t at = 0;
-    for (;
-         station != NULL && station->dpv1_slave && at < DP_PRM_DPV1_LENGTH && at < prm.user_length;
-         at++) {
+    for (; is_dpv1(station, &prm) && at < DP_PRM_DPV1_LENGTH && at < prm.user_length; at++) {
         explain_dpv1_status(out, prm.user, at);
     }
     if (at < prm.user_length && by_hand) {

@@ -1,0 +1,117 @@
+#include "tools/capture/listing.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "tools/capture/telegram_line.h"
+#include "tools/print.h"
+
+static bool read_filter(struct listing *listing, const char *name, const char *value,
+                        struct error *error)
+{
+    int64_t address = 0;
+    if (strcmp(name, "service") == 0) {
+        return service_choose(value, &listing->services, error);
+    }
+    if (strcmp(name, "address") != 0) {
+        return true;
+    }
+    if (!parse_integer(value, 0, FDL_BROADCAST, &address, error)) {
+        return false;
+    }
+    listing->by_address = listing->addresses[address] = true;
+    return true;
+}
+
+bool listing_init(struct listing *listing, const struct arguments *arguments, struct error *error)
+{
+    static const char *const formats[] = {"table", "jsonl", "none", NULL};
+    *listing = (struct listing){.out = stdout, .origin = CAPTURE_NO_TIME};
+    int format = LISTING_TABLE;
+    if (!option_choice(arguments, "format", formats, &format, error)) {
+        return false;
+    }
+    listing->format = (enum listing_format)format;
+    for (size_t i = 0; i < arguments->option_count; i++) {
+        if (!read_filter(listing, arguments->options[i].name, arguments->options[i].value, error)) {
+            return FAIL_WITHIN(error, NOWHERE, "--%s", arguments->options[i].name);
+        }
+    }
+    const char *bench = option_text(arguments, "bench");
+    if (bench != NULL && (listing->bench = bench_load(bench, NULL, error)) == NULL) {
+        return false;
+    }
+    listing->decoder = decoder_create(listing->bench);
+    return listing->decoder != NULL || FAIL_MEMORY(error);
+}
+
+void listing_free(struct listing *listing)
+{
+    decoder_free(listing->decoder);
+    bench_free(listing->bench);
+}
+
+static bool has_address(const struct listing *listing, int address)
+{
+    return address != NO_ADDRESS && listing->addresses[address];
+}
+
+static bool is_wanted(const struct listing *listing, const struct telegram *telegram)
+{
+    bool named = (listing->services >> telegram->service & 1) != 0;
+    /* A loss may hide any telegram, and a damaged one has no address to go by. */
+    if (telegram->service == SERVICE_LOST || (named && !telegram->valid)) {
+        return true;
+    }
+    return (listing->services == 0 || named) &&
+           (!listing->by_address || has_address(listing, telegram->source) ||
+            has_address(listing, telegram->destination));
+}
+
+static void count(struct listing *listing, const struct telegram *telegram)
+{
+    if (telegram->valid) {
+        listing->valid++;
+        listing->checked += telegram->frame.kind != FDL_SC && telegram->frame.kind != FDL_TOKEN;
+        listing->valid_bytes += telegram->record.size;
+    } else {
+        listing->damaged += telegram->service == SERVICE_DAMAGED;
+        listing->damaged_bytes += telegram->record.size;
+        listing->lost_bytes += telegram->record.lost;
+    }
+}
+
+const struct telegram *listing_take(struct listing *listing, const struct capture_record *record)
+{
+    const struct telegram *telegram = decoder_take(listing->decoder, record);
+    if (telegram == NULL) {
+        listing->out_of_memory = true;
+        return NULL;
+    }
+    count(listing, telegram);
+    if (listing->format == LISTING_NONE || !is_wanted(listing, telegram)) {
+        return telegram;
+    }
+    listing->shown += telegram->service != SERVICE_LOST;
+    if (listing->format == LISTING_JSONL) {
+        telegram_print_json(listing->out, telegram, listing->origin);
+    } else {
+        telegram_print_row(listing->out, telegram);
+    }
+    return telegram;
+}
+
+void listing_print_summary(const struct listing *listing)
+{
+    uint64_t total = listing->valid + listing->damaged;
+    struct error summary;
+    error_set(&summary, NOWHERE, "%" PRIu64 " telegram%s, %" PRIu64 " damaged", total,
+              total == 1 ? "" : "s", listing->damaged);
+    if (listing->format != LISTING_NONE && listing->shown < total) {
+        error_append(&summary, ", %" PRIu64 " shown", listing->shown);
+    }
+    if (listing->lost_bytes > 0) {
+        error_append(&summary, "; %" PRIu64 " bytes were lost", listing->lost_bytes);
+    }
+    print_line(stderr, "%s", summary.text);
+}

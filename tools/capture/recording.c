@@ -1,0 +1,144 @@
+#include "tools/capture/recording.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "stack/port/clock.h"
+#include "tools/print.h"
+
+static bool is_same_file(const char *left, const char *right)
+{
+    struct stat first;
+    struct stat second;
+    if (stat(left, &first) != 0 || stat(right, &second) != 0) {
+        return strcmp(left, right) == 0;
+    }
+    return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+bool check_sole_use(const struct arguments *arguments, const char *option, struct error *error)
+{
+    static const char *const of_files[] = {"output", "bench", "port"};
+    const char *path = option_text(arguments, option);
+    bool shared = false;
+    for (size_t i = 0; i < arguments->operand_count; i++) {
+        shared |= is_same_file(path, arguments->operands[i]);
+    }
+    for (size_t i = 0; i < COUNT_OF(of_files); i++) {
+        const char *other = option_text(arguments, of_files[i]);
+        shared |= other != NULL && other != path && is_same_file(path, other);
+    }
+    return !shared || strcmp(path, "-") == 0 || strcmp(path, "/dev/null") == 0 ||
+           FAIL(error, "%s: this command uses it for something else; give --%s another name", path,
+                option);
+}
+
+static bool can_force(const struct command *command)
+{
+    const struct option_spec *option = command->options;
+    while (option->name != NULL && strcmp(option->name, "force") != 0) {
+        option++;
+    }
+    return option->name != NULL;
+}
+
+static bool open_file(struct recording *recording, const struct arguments *arguments, int *fd,
+                      struct error *error)
+{
+    const char *path = recording->path;
+    *fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    recording->created = *fd >= 0;
+    struct stat status;
+    if (*fd < 0 && errno == EEXIST && stat(path, &status) == 0) {
+        if (S_ISREG(status.st_mode) && option_text(arguments, "force") == NULL) {
+            return FAIL(error, "%s: exists; choose another name%s", path,
+                        can_force(arguments->command) ? ", or add --force to overwrite it" : "");
+        }
+        *fd = open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
+    }
+    return *fd >= 0 || FAIL(error, "%s: cannot be written: %s", path, strerror(errno));
+}
+
+bool recording_open(struct recording *recording, const struct arguments *arguments,
+                    const char *option, struct error *error)
+{
+    *recording = (struct recording){.path = option_text(arguments, option)};
+    if (recording->path == NULL) {
+        return true;
+    }
+    if (strcmp(recording->path, "-") == 0) {
+        return FAIL(error,
+                    "--%s needs a file or a named pipe, since standard output has the results",
+                    option);
+    }
+    int fd = -1;
+    if (!capture_link_type_for(recording->path, &recording->writer.link_type, error) ||
+        !check_sole_use(arguments, option, error) || !open_file(recording, arguments, &fd, error)) {
+        return false;
+    }
+    /* Another spelling of a new file's name shows only now that it exists. */
+    if ((outlet_open(&recording->outlet, fd) || FAIL_MEMORY(error)) &&
+        check_sole_use(arguments, option, error)) {
+        return true;
+    }
+    recording_close(recording);
+    return false;
+}
+
+static void write_record(void *writer, const struct capture_record *record)
+{
+    capture_write(writer, record);
+}
+
+static void flush_writer(void *writer)
+{
+    fflush(((struct capture_writer *)writer)->stream);
+}
+
+bool recording_start(struct recording *recording, uint32_t baud, fdl_time now, struct error *error)
+{
+    struct capture_writer *writer = &recording->writer;
+    if (ftruncate(recording->outlet.fd, 0) != 0 && errno != EINVAL) {
+        return FAIL(error, "%s: cannot be written: %s", recording->path, strerror(errno));
+    }
+    writer->stream = recording->outlet.stream;
+    writer->facts = (struct capture_facts){.baud = baud, .origin = clock_to_calendar(now)};
+    capture_write_heading(writer);
+    recording->recorder =
+        recorder_start((struct recorder_output){{writer, write_record}, flush_writer},
+                       RECORDER_USUAL_SLOTS, now, error);
+    return recording->recorder != NULL;
+}
+
+bool recording_close(struct recording *recording)
+{
+    struct outlet *outlet = &recording->outlet;
+    if (recording->path == NULL) {
+        return true;
+    }
+    uint64_t lost = recording->recorder != NULL ? recorder_stop(recording->recorder) : 0;
+    if (outlet->stream != NULL) {
+        fclose(outlet->stream);
+    }
+    if (close(outlet->fd) != 0 && outlet->failure == 0) {
+        outlet->failure = errno;
+    }
+    if (recording->recorder == NULL && recording->created) {
+        unlink(recording->path);
+    }
+    if (lost > 0) {
+        print_line(stderr,
+                   "warning: %s lacks %" PRIu64 " bytes, since it was written too slowly; the gaps "
+                   "are marked. Record to a local disk",
+                   recording->path, lost);
+    }
+    if (outlet->failure != 0) {
+        print_line(stderr, "%s: is incomplete: %s", recording->path, outlet_failure_text(outlet));
+    }
+    recording->path = NULL;
+    return outlet->failure == 0;
+}
