@@ -7,7 +7,8 @@ It shows and logs signals in physical units, sets outputs, and reads and
 writes device parameters. This package has the program, the shared and static
 C libraries, and their headers.")
 set(CPACK_STRIP_FILES ON)
-set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/compress-manual.cmake)
+set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/shrink.cmake)
+set(CPACK_PBDP_STRIP ${CMAKE_STRIP})
 set(CPACK_SOURCE_GENERATOR TGZ)
 set(CPACK_SOURCE_IGNORE_FILES "/[.]git(/|$)" "^${PROJECT_SOURCE_DIR}/build[^/]*/")
 set(CPACK_VERBATIM_VARIABLES ON)

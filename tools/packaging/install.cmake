@@ -25,7 +25,11 @@ install(FILES ${generated}/pbdp-config.cmake ${generated}/pbdp-config-version.cm
 
 file(RELATIVE_PATH pc_to_includes ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
      ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-list(JOIN PBDP_LIBRARY_DEPS_LDFLAGS " " pc_private_libs)
+set(pc_private_libs ${PBDP_LIBRARY_DEPS_LDFLAGS})
+foreach(folder ${CMAKE_C_IMPLICIT_LINK_DIRECTORIES})
+  list(REMOVE_ITEM pc_private_libs -L${folder})
+endforeach()
+list(JOIN pc_private_libs " " pc_private_libs)
 configure_file(${packaging}/pbdp.pc.in ${generated}/pbdp.pc @ONLY)
 install(FILES ${generated}/pbdp.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
