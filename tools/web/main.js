@@ -1,0 +1,119 @@
+// Builds the page from the first snapshot, and keeps it in step with the connection.
+import { stayConnected } from "./connection.js";
+import { find, show } from "./dom.js";
+import { addEvents } from "./events.js";
+import { Health } from "./health.js";
+import { ModeSwitch } from "./outputs.js";
+import { ParameterPanel } from "./parameters.js";
+import { Plot } from "./plot.js";
+import { StationPanel } from "./station.js";
+
+/** @typedef {import("./types.js").Snapshot} Snapshot */
+/** @typedef {import("./types.js").Link} Link */
+
+/** @type {Record<Link, {label: string, tone: import("./types.js").Tone, notice: string}>} */
+const LINKS = {
+  live: { label: "Live", tone: "good", notice: "" },
+  lost: {
+    label: "Offline",
+    tone: "error",
+    notice: "The connection to pbdp is lost. The bench may still be running, with its outputs live. Trying again…",
+  },
+  ended: {
+    label: "Ended",
+    tone: "warning",
+    notice: "The run has ended. For a new run, open the address that pbdp prints when it starts.",
+  },
+  refused: {
+    label: "No access",
+    tone: "error",
+    notice: "The token is missing or wrong; each run has a new one. "
+      + "Open the whole address that pbdp printed after “live page:”.",
+  },
+};
+
+/** @param {Link} link @param {boolean} mayCommand @param {string} [reason] */
+function showLink(link, mayCommand, reason) {
+  const { label, tone, notice } = LINKS[link];
+  document.body.dataset.link = link;
+  show(find("link", HTMLElement), label, tone);
+  show(find("notice", HTMLElement), reason ? `${notice} It said: ${reason}` : notice, tone);
+  for (const controls of document.querySelectorAll("fieldset.commands")) {
+    controls.toggleAttribute("disabled", !mayCommand);
+  }
+}
+
+/** @param {Snapshot} snapshot @param {string} name */
+function signalsOf({ signals }, name) {
+  return signals.filter(({ station }) => station === name);
+}
+
+/** A token is good for one run, so the stations and signals never change under a page. */
+class Bench {
+  /** @param {Snapshot} snapshot */
+  constructor(snapshot) {
+    const { status, stations, signals } = snapshot;
+    document.title = `${status.bench} · pbdp`;
+    show(find("bench", HTMLElement), `${status.bench} · ${status.port} · ${status.baud / 1000} kbit/s`);
+    find("read-only", HTMLElement).hidden = !status.read_only;
+    this.mode = new ModeSwitch(find("mode", HTMLElement));
+    this.stations = stations.map((station) => new StationPanel(station, signalsOf(snapshot, station.name)));
+    this.parameters = new Map(stations.filter((station) => station.has_objects)
+      .map(({ name }) => [name, new ParameterPanel(name)]));
+    find("stations", HTMLElement).append(...this.stations.map(({ node }) => node));
+    this.parameters.forEach(({ node }) => find("parameters", HTMLElement).append(node));
+    this.health = new Health(stations);
+    this.plot = new Plot(signals);
+    /** @type {Set<string>} */
+    this.exchanging = new Set();
+  }
+
+  /** @param {Snapshot} snapshot */
+  update(snapshot) {
+    const { status, stations } = snapshot;
+    this.mode.update(status.mode);
+    stations.forEach((station, i) => this.stations[i].update(station, signalsOf(snapshot, station.name), status.mode));
+    this.setExchanging(stations.filter(({ state }) => state === "exchange").map(({ name }) => name));
+    this.health.update(snapshot);
+    this.plot.recorder.setClock(status.time ?? 0, status.cycle_time?.median ?? Infinity);
+  }
+
+  /**
+   * A station that was out of sight may come back with other parameters.
+   * @param {string[]} names
+   */
+  setExchanging(names) {
+    for (const [name, panel] of this.parameters) {
+      if (names.includes(name) && !this.exchanging.has(name)) {
+        panel.refresh();
+      } else if (!names.includes(name) && this.exchanging.has(name)) {
+        panel.blank();
+      }
+    }
+    this.exchanging = new Set(names);
+  }
+
+  blank() {
+    this.mode.update(null);
+    this.stations.forEach((panel) => panel.blank());
+    this.setExchanging([]);
+  }
+}
+
+/** @type {Bench | undefined} */
+let bench;
+
+stayConnected({
+  onSnapshot(snapshot) {
+    bench = bench ?? new Bench(snapshot);
+    bench.update(snapshot);
+    showLink("live", !snapshot.status.read_only);
+  },
+  onSample: (sample) => bench?.plot.recorder.add(sample),
+  onEvents: addEvents,
+  onDown(link, reason) {
+    bench?.blank();
+    showLink(link, false, reason);
+    find("confirm", HTMLDialogElement).close();
+  },
+});
