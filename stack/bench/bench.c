@@ -215,12 +215,38 @@ static bool read_address(struct bench_reader *reader, const struct section *sect
 
 static bool read_station(struct bench_reader *reader, const struct section *section)
 {
-    static const char *const keys[] = {
-        "address",  "device",       "gsd",      "ident",   "format",    "inputs",
-        "outputs",  "enable",       "decimals", "unit",    "decimals.", "unit.",
-        "bind.",    "module*",      "param*",   "cfg",     "user_prm",  "input.",
-        "output.",  "initial.",     "watchdog", "dpv1",    "fail_safe", "groups",
-        "min_tsdr", "min_interval", "alarms",   "object.", NULL};
+    static const char *const keys[] = {"address",
+                                       "device",
+                                       "gsd",
+                                       "ident",
+                                       "format",
+                                       "inputs",
+                                       "outputs",
+                                       "enable",
+                                       "decimals",
+                                       "unit",
+                                       "decimals.",
+                                       "unit.",
+                                       "bind.",
+                                       "module*",
+                                       "param*",
+                                       "cfg",
+                                       "user_prm",
+                                       "input.",
+                                       "output.",
+                                       "initial.",
+                                       "watchdog",
+                                       "dpv1",
+                                       "fail_safe",
+                                       "groups",
+                                       "min_tsdr",
+                                       "min_interval",
+                                       "alarms",
+                                       "object.",
+                                       "watchdog_factors",
+                                       "sync_request",
+                                       "freeze_request",
+                                       NULL};
     struct bench *bench = reader->bench;
     if (section->name[0] == '\0') {
         return FAIL_AT(reader->error, section->place,

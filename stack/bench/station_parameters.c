@@ -138,11 +138,24 @@ static bool ask_for_command(struct bench_reader *reader, const struct section *s
                             const struct station *station, bool sync, struct dp_prm *prm)
 {
     struct dp_groups groups = sync ? reader->bench->master.sync : reader->bench->master.freeze;
-    if (!groups.used || (groups.mask != 0 && (groups.mask & prm->groups) == 0)) {
-        return true;
+    bool member = groups.used && (groups.mask == 0 || (groups.mask & prm->groups) != 0);
+    const char *key = sync ? "sync_request" : "freeze_request";
+    bool asked = member;
+    if (!section_yes_no(section, key, &asked, reader->error)) {
+        return false;
+    }
+    if (!asked) {
+        return !member || FAIL_AT(reader->error, place_of(section, key),
+                                  "%s is in a group that `%s` in [bus] names, so it needs %s",
+                                  station->name, sync ? "sync" : "freeze", key);
     }
     const struct gsd *gsd = station->gsd;
-    if (gsd != NULL && !(sync ? gsd->sync_supported : gsd->freeze_supported)) {
+    bool offered = gsd == NULL || (sync ? gsd->sync_supported : gsd->freeze_supported);
+    if (!offered && !member) {
+        return FAIL_AT(reader->error, place_of(section, key), "%s doesn't offer %s; remove %s",
+                       gsd->file, sync ? "Sync" : "Freeze", key);
+    }
+    if (!offered) {
         return FAIL_AT(reader->error, place_of(section, "groups"),
                        "%s doesn't offer %s; keep %s out of the groups that `%s` in [bus] names",
                        gsd->file, sync ? "Sync" : "Freeze", station->name,

@@ -130,6 +130,43 @@ static bool read_watchdog(struct bench_reader *reader, const struct section *sec
     return !is_time || check_watchdog(reader, setting, station, times);
 }
 
+/* For a Set_Prm that must equal another master's to the byte. */
+static bool read_watchdog_factors(struct bench_reader *reader, const struct section *section,
+                                  struct station *station)
+{
+    const struct setting *setting = section_find(section, "watchdog_factors");
+    if (setting == NULL) {
+        return true;
+    }
+    const char **numbers = text_split(&reader->bench->arena, setting->value, ", \t");
+    if (numbers == NULL) {
+        return FAIL_MEMORY(reader->error);
+    }
+    if (numbers[0] == NULL || numbers[1] == NULL || numbers[2] != NULL) {
+        return FAIL_AT(reader->error, setting->place,
+                       "watchdog_factors takes two numbers, as in 13, 15");
+    }
+    struct dp_prm prm = {0};
+    dp_prm_decode(station->dp.prm, station->dp.prm_length, &prm);
+    for (size_t i = 0; i < COUNT_OF(prm.watchdog_factors); i++) {
+        int64_t factor = 0;
+        if (!parse_integer(numbers[i], 0, UINT8_MAX, &factor, reader->error)) {
+            return FAIL_SETTING(reader->error, setting);
+        }
+        prm.watchdog_factors[i] = (uint8_t)factor;
+    }
+    uint32_t watchdog_ms = dp_prm_watchdog_ms(&prm, station->dpv1_slave);
+    if (watchdog_ms != station->watchdog_ms) {
+        return FAIL_AT(reader->error, setting->place,
+                       "these factors make %s, but the watchdog of %s is %s; remove them, or "
+                       "change `watchdog`",
+                       duration_text(watchdog_ms * FDL_MS).text, station->name,
+                       duration_text(station->watchdog_ms * FDL_MS).text);
+    }
+    dp_prm_encode(&prm, station->dp.prm);
+    return true;
+}
+
 static bool read_auto_clear(struct bench_reader *reader, fdl_time watchdog)
 {
     const struct setting *setting = section_find(reader->bus, "auto_clear");
@@ -157,8 +194,9 @@ bool settle_timing(struct bench_reader *reader, const struct sections *sections)
     fdl_time shortest = FDL_NEVER;
     for (size_t i = 0; i < bench->station_count; i++) {
         struct station *station = &bench->stations[i];
-        if (!read_watchdog(reader, sections_find(sections, "station", station->name), station,
-                           times)) {
+        const struct section *section = sections_find(sections, "station", station->name);
+        if (!read_watchdog(reader, section, station, times) ||
+            !read_watchdog_factors(reader, section, station)) {
             return false;
         }
         shortest = fdl_earlier(shortest, station->watchdog_ms > 0 ? station->watchdog_ms * FDL_MS

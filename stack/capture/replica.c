@@ -133,21 +133,38 @@ static void write_groups(FILE *out, const char *key, uint8_t mask)
     fputc('\n', out);
 }
 
+static void write_watchdog(FILE *out, const struct plan *plan, const struct copy *copy)
+{
+    struct dp_prm theirs = prm_of(&copy->attempt);
+    struct dp_prm usual = theirs;
+    uint32_t watchdog_ms = dp_prm_watchdog_ms(&theirs, copy->dpv1);
+    if (!(theirs.status & DP_PRM_WATCHDOG)) {
+        fputs("watchdog = off\n", out);
+        memset(usual.watchdog_factors, 1, sizeof usual.watchdog_factors);
+    } else if (watchdog_ms > MAX_WATCHDOG_MS) {
+        fprintf(out, "watchdog = %dms\n", MAX_WATCHDOG_MS);
+    } else if (watchdog_ms >= plan->shortest_watchdog_ms) {
+        fprintf(out, "watchdog = %" PRIu32 "ms\n", watchdog_ms);
+        dp_prm_set_watchdog(&usual, watchdog_ms, copy->dpv1);
+    }
+    if (memcmp(usual.watchdog_factors, theirs.watchdog_factors, sizeof usual.watchdog_factors) !=
+        0) {
+        fprintf(out, "watchdog_factors = %u, %u\n", theirs.watchdog_factors[0],
+                theirs.watchdog_factors[1]);
+    }
+}
+
 static void write_station(FILE *out, const struct plan *plan, const struct copy *copy)
 {
     struct dp_prm prm = prm_of(&copy->attempt);
-    uint32_t watchdog_ms = dp_prm_watchdog_ms(&prm, copy->dpv1);
     fprintf(out, "\n[station slave%d]\naddress = %d\nident = 0x%04X\ncfg = %s\n", copy->address,
             copy->address, prm.ident, hex_spaced(copy->attempt.cfg, copy->attempt.cfg_length).text);
     if (prm.user_length > 0) {
         fprintf(out, "user_prm = %s\n", hex_spaced(prm.user, prm.user_length).text);
     }
-    if (!(prm.status & DP_PRM_WATCHDOG)) {
-        fputs("watchdog = off\n", out);
-    } else if (watchdog_ms >= plan->shortest_watchdog_ms) {
-        fprintf(out, "watchdog = %" PRIu32 "ms\n",
-                watchdog_ms < MAX_WATCHDOG_MS ? watchdog_ms : MAX_WATCHDOG_MS);
-    }
+    write_watchdog(out, plan, copy);
+    fputs(prm.status & DP_PRM_SYNC ? "sync_request = yes\n" : "", out);
+    fputs(prm.status & DP_PRM_FREEZE ? "freeze_request = yes\n" : "", out);
     fprintf(out, "min_tsdr = %u\n", prm.min_tsdr);
     if (prm.groups != 0) {
         write_groups(out, "groups", prm.groups);
@@ -260,16 +277,10 @@ static void note_differences(struct replica *replica, const struct copy *copy,
              "station %d: its watchdog of %" PRIu32
              " ms cannot be kept at this rate, and is %" PRIu32 " ms",
              copy->address, watchdog_ms, station->watchdog_ms);
-    } else if (watchdog_ms > 0 && ours.watchdog_factors[0] != theirs.watchdog_factors[0]) {
-        NOTE(replica, "station %d: the watchdog has the same time, as %u x %u in place of %u x %u",
-             copy->address, ours.watchdog_factors[0], ours.watchdog_factors[1],
-             theirs.watchdog_factors[0], theirs.watchdog_factors[1]);
     }
     if (ours.status != theirs.status) {
-        NOTE(replica,
-             "station %d: Set_Prm's status is %02X in place of %02X; pbdp asks for Sync and Freeze "
-             "only with `sync` and `freeze` in [bus]",
-             copy->address, ours.status, theirs.status);
+        NOTE(replica, "station %d: Set_Prm's status is %02X in place of %02X", copy->address,
+             ours.status, theirs.status);
     }
 }
 

@@ -41,6 +41,10 @@ static void the_file_repeats_the_start_up(void **state)
     assert_contains(replica_of(GOOD "FF 81 46 3A 3E 08 04", NULL), "address = 1\nfreeze = 3\n");
     assert_contains(replica_of("88 81 5D 3D 3E 80 01 01 00 12 34 00\n" CFG("21") READY, NULL),
                     "watchdog = off\nmin_tsdr = 0\ndpv1");
+    assert_contains(
+        replica_of("88 81 5D 3D 3E B8 0A 0A 0B 12 34 00\n" CFG("21") READY, NULL),
+        "watchdog = 1000ms\nwatchdog_factors = 10, 10\nsync_request = yes\nfreeze_request = yes\n");
+    assert_int_equal(replica.notes.count, 0);
 }
 
 static void the_last_accepted_bytes_count(void **state)
@@ -75,7 +79,7 @@ static void what_is_missing_or_will_differ_is_said(void **state)
         {GOOD "88 81 5C 33 33 5F 01 02 01 00", "DPV1 writes (1) are not repeated"},
         {"88 81 5D 3D 3E 88 02 01 0B 12 34 00\n" CFG("21") READY,
          "watchdog of 20 ms cannot be kept"},
-        {"88 81 5D 3D 3E B8 0A 0A 0B 12 34 00\n" CFG("21") READY, "status is 88 in place of B8"},
+        {GOOD "FF 81 46 3A 3E 08 04", "status is 98 in place of 88"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_contains(replica_of(cases[i][0], NULL), cases[i][1]);

@@ -170,8 +170,8 @@ static void the_80e0_log_yields_its_parameters_and_configuration(void **state)
     (void)state;
     const char *log = reference_path("traces/et200s_80e0_startup.hex");
     assert_int_equal(pbdp("decode", log, "--write-bench", "80e0.ini").status, 0);
-    assert_string_equal(text_in(encoded("80e0.ini"), 0, "set_prm") + 6,
-                        "0b80e000c0000011210000000000000100000000000000002001001818");
+    assert_string_equal(text_in(encoded("80e0.ini"), 0, "set_prm"),
+                        "b80d0f0b80e000c0000011210000000000000100000000000000002001001818");
     assert_string_equal(text_in(encoded("80e0.ini"), 0, "chk_cfg"), "001010");
     assert_contains(file_text(scratch_path("80e0.ini")), "watchdog = 1950ms\n");
 }

@@ -27,6 +27,12 @@ static void faults_name_the_line_the_cause_and_the_nearest_name(void **state)
         {"[bus]\nversion = 2\nnew = 1\n" RAW, "needs a newer pbdp"},
         {"[bus]\ncycle = 1s\n" RAW "watchdog = 500ms\n",
          ":6: the watchdog of raw, 500 ms, would expire within one cycle"},
+
+        {RAW "watchdog = 1s\nwatchdog_factors = 10, 5\n",
+         ":5: these factors make 500 ms, but the watchdog of raw is 1 s"},
+        {RAW "watchdog_factors = 50\n", ":4: watchdog_factors takes two numbers"},
+        {"[bus]\nsync = all\n" RAW "sync_request = no\n",
+         ":6: raw is in a group that `sync` in [bus] names"},
         {"[bus]\n", "has no [station NAME] section"},
         {"port = sim\n", ":1: \"port\" stands before the first [section]"},
         {"[staton a]\n", ":1: unknown section \"staton\"; did you mean \"station\"?"},
