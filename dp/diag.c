@@ -67,6 +67,15 @@ bool dp_diag_block_bit(const struct dp_diag_block *block, size_t bit)
     return bit / 8 < block->length && (block->data[bit / 8] >> bit % 8 & 1) != 0;
 }
 
+uint32_t dp_diag_block_first_bits(const struct dp_diag_block *block)
+{
+    uint32_t bits = 0;
+    for (size_t bit = 0; bit < 32; bit++) {
+        bits |= (uint32_t)dp_diag_block_bit(block, bit) << bit;
+    }
+    return bits;
+}
+
 const char *dp_diag_flag_text(uint32_t flag)
 {
     static const struct {

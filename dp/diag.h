@@ -70,6 +70,9 @@ bool dp_diag_next_block(struct dp_diag *diag, struct dp_diag_block *block);
 /* Counts from bit 0 of the first byte after the header; false past the block's end. */
 bool dp_diag_block_bit(const struct dp_diag_block *block, size_t bit);
 
+/* Bits 0 to 31 of those. */
+uint32_t dp_diag_block_first_bits(const struct dp_diag_block *block);
+
 /* NULL for a code that the standard leaves open. */
 const char *dp_diag_flag_text(uint32_t flag);
 const char *dp_channel_type_text(uint8_t type);

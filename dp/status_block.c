@@ -67,3 +67,10 @@ const char *dp_module_state_text(enum dp_module_state state)
                                         "module missing"};
     return texts[state & TWO_BITS];
 }
+
+bool dp_block_is_alarm(const struct dp_diag_block *block)
+{
+    struct dp_status_block status;
+    return dp_status_block_decode(block, &status) && status.is_alarm &&
+           dp_status_type_text(status.type) != NULL;
+}

@@ -50,6 +50,9 @@ struct dp_status_block {
 /* False for another kind of block, one that is too short, and the types 00 and 80. */
 bool dp_status_block_decode(const struct dp_diag_block *block, struct dp_status_block *status);
 
+/* Whether a DPV1 slave's block is an alarm of a type that the standard defines. */
+bool dp_block_is_alarm(const struct dp_diag_block *block);
+
 /* Of a module status, counted from the first module. Good past the block's end. */
 enum dp_module_state dp_status_module_state(const struct dp_status_block *status, size_t index);
 

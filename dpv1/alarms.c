@@ -36,8 +36,8 @@ void dpv1_alarms_take(struct dpv1_alarms *alarms, struct dp_diag diag, bool repe
     struct dp_status_block status;
     for (struct dp_diag one = diag; dp_diag_next_block(&diag, &block); one = diag) {
         one.blocks_length -= diag.blocks_length;
-        if (dp_status_block_decode(&block, &status) && status.is_alarm &&
-            dp_status_type_text(status.type) != NULL && note_alarm(alarms, &status, repeated)) {
+        if (dp_block_is_alarm(&block) && dp_status_block_decode(&block, &status) &&
+            note_alarm(alarms, &status, repeated)) {
             listener.alarm(listener.context, one);
         }
     }

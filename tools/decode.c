@@ -121,9 +121,6 @@ static bool write_bench(struct decoding *decoding, const struct arguments *argum
                         struct error *error)
 {
     const char *path = option_text(arguments, "write-bench");
-    struct arguments as_output = {
-        .options = {{"output", path}, {"force", option_text(arguments, "force")}},
-        .option_count = 2};
     struct bench_options options;
     struct output_file file = {0};
     size_t stations = 0;
@@ -134,7 +131,7 @@ static bool write_bench(struct decoding *decoding, const struct arguments *argum
     bool done = (decoding->startup != NULL || FAIL_MEMORY(error)) &&
                 option_bench_overrides(arguments, &options, error) &&
                 check_sole_use(arguments, "write-bench", error) &&
-                output_file_open(&file, &as_output, error) &&
+                output_file_open(&file, arguments, "write-bench", error) &&
                 read_capture(decoding, arguments->operands[0], error) &&
                 write_replica(decoding, options, &file, &stations, error);
     done = output_file_close(&file, done, error) && done;

@@ -127,7 +127,7 @@ static enum exit_status dump_device(const struct arguments *arguments)
                                       target_choose(&target, arguments, arguments->operands[0],
                                                     arguments->operands[1], &error) &&
                                       read_ranges(&target, arguments, &ranges, &walking, &error) &&
-                                      output_file_open(&file, arguments, &error)
+                                      output_file_open(&file, arguments, "output", &error)
                                   ? target_connect(&target)
                                   : print_failure(&error, EXIT_WRONG_CALL);
     if (status == EXIT_DONE) {

@@ -17,9 +17,9 @@ static bool fail_writing(const struct output_file *file, struct error *error)
 }
 
 bool output_file_open(struct output_file *file, const struct arguments *arguments,
-                      struct error *error)
+                      const char *option, struct error *error)
 {
-    const char *path = option_text(arguments, "output");
+    const char *path = option_text(arguments, option);
     *file =
         (struct output_file){.path = path, .overwrite = option_text(arguments, "force") != NULL};
     if (path == NULL || strcmp(path, "-") == 0) {

@@ -12,15 +12,16 @@
 /* clang-format on */
 
 struct output_file {
-    FILE *stream; /* standard output if there is no --output */
+    FILE *stream; /* standard output if no file is named */
     const char *path;
     char *real_path;
     char *temporary;
     bool overwrite;
 };
 
+/* `option` is the one that names the file. */
 bool output_file_open(struct output_file *file, const struct arguments *arguments,
-                      struct error *error);
+                      const char *option, struct error *error);
 
 /* Puts the file in its place if `keep`, and otherwise leaves no trace. */
 bool output_file_close(struct output_file *file, bool keep, struct error *error);

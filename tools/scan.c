@@ -165,7 +165,7 @@ static enum exit_status scan_bus(const struct arguments *arguments)
     enum exit_status status = EXIT_DONE;
     if (!option_choice(arguments, "format", formats, &json, &error) ||
         !read_options(&scan, arguments, &auto_baud, &error) ||
-        !output_file_open(&file, arguments, &error)) {
+        !output_file_open(&file, arguments, "output", &error)) {
         status = print_failure(&error, EXIT_WRONG_CALL);
     } else if (!(auto_baud ? scan_all_rates(&scan, &error)
                            : scan_at(&scan, scan.options.baud, &error))) {

@@ -83,6 +83,9 @@ void bench_free(struct bench *bench);
 /* "187500", "187.5k" or "1.5M"; only the ten PROFIBUS rates. */
 bool bench_parse_baud(const char *text, uint32_t *baud, struct error *error);
 
+/* The output bits that select a parameter set, as one number. False if the station has none. */
+bool station_selection(const struct station *station, const uint8_t *outputs, uint32_t *selection);
+
 /* A signal that has no value with these scales, or NULL. */
 const struct signal *station_unscaled_signal(const struct station *station,
                                              const struct scale *scales);

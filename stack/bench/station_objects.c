@@ -112,3 +112,18 @@ const struct signal *station_unscaled_signal(const struct station *station,
     }
     return NULL;
 }
+
+bool station_selection(const struct station *station, const uint8_t *outputs, uint32_t *selection)
+{
+    bool found = false;
+    *selection = 0;
+    for (size_t i = 0; i < station->signal_count; i++) {
+        const struct signal *signal = &station->signals[i];
+        if (signal->rescales && signal->unavailable == NULL) {
+            *selection = *selection << signal->conversion.field.bit_count |
+                         field_get(signal->conversion.field, outputs);
+            found = true;
+        }
+    }
+    return found;
+}

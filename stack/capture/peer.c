@@ -88,23 +88,14 @@ void peer_take_cfg(struct peer *peer, const uint8_t *cfg, size_t length)
                                                             peer->station->dp.cfg_length);
 }
 
-static bool is_alarm(const struct peer *peer, const struct dp_diag_block *block)
-{
-    struct dp_status_block status;
-    return peer->dpv1 && dp_status_block_decode(block, &status) && status.is_alarm &&
-           dp_status_type_text(status.type) != NULL;
-}
-
 void peer_take_diag(struct peer *peer, struct dp_diag diag)
 {
     take_ident(peer, diag.ident);
     peer->static_diag = (diag.flags & DP_DIAG_STAT_DIAG) != 0;
     peer->diag_bits = 0;
     for (struct dp_diag_block block; dp_diag_next_block(&diag, &block);) {
-        if (block.kind == DP_BLOCK_DEVICE && !is_alarm(peer, &block)) {
-            for (unsigned bit = 0; bit < 32; bit++) {
-                peer->diag_bits |= (uint32_t)dp_diag_block_bit(&block, bit) << bit;
-            }
+        if (block.kind == DP_BLOCK_DEVICE && !(peer->dpv1 && dp_block_is_alarm(&block))) {
+            peer->diag_bits = dp_diag_block_first_bits(&block);
             return;
         }
     }
@@ -130,13 +121,7 @@ static const char *mismatch(const struct peer *peer, size_t length, bool outputs
 static void watch_selection(struct peer *peer, const uint8_t *outputs)
 {
     uint32_t selection = 0;
-    for (size_t i = 0; i < peer->station->signal_count; i++) {
-        const struct signal *signal = &peer->station->signals[i];
-        if (signal->rescales && signal->unavailable == NULL) {
-            selection = selection << signal->conversion.field.bit_count |
-                        field_get(signal->conversion.field, outputs);
-        }
-    }
+    station_selection(peer->station, outputs, &selection);
     if (peer->selection_known && selection != peer->selection) {
         forget_scales(peer);
     }

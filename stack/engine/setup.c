@@ -246,27 +246,11 @@ static void on_job_ended(struct setup *setup, fdl_time now)
     }
 }
 
-/* The bits in the outputs just sent that choose a parameter set. False if there are none. */
-static bool find_selection(const struct setup *setup, uint32_t *selection)
-{
-    const struct station *station = setup->station;
-    bool found = false;
-    for (const struct signal *signal = station->signals;
-         signal < station->signals + station->signal_count; signal++) {
-        if (signal->rescales && signal->unavailable == NULL) {
-            *selection = *selection << signal->conversion.field.bit_count |
-                         field_get(signal->conversion.field, setup->channel->slave->sent);
-            found = true;
-        }
-    }
-    return found;
-}
-
 static void watch_slave(struct setup *setup, fdl_time now)
 {
     const struct dp_slave *slave = setup->channel->slave;
     uint32_t selection = 0;
-    bool selects = find_selection(setup, &selection);
+    bool selects = station_selection(setup->station, slave->sent, &selection);
     bool has_writes = setup->station->setup_writes > 0;
     if (setup->session != slave->session) {
         setup->session = slave->session;
