@@ -1,5 +1,6 @@
 #include "stack/objects/access.h"
 
+#include "gsd/text/name.h"
 #include "stack/bench/names.h"
 #include "stack/engine/job_words.h"
 #include "stack/port/clock.h"
@@ -188,10 +189,27 @@ pbdp_status access_write_record(struct access *access, const struct object *obje
     return status;
 }
 
+/* The next cyclic telegram would undo the write, after we had reported it as done. */
+static bool check_not_driven(const struct access *access, const struct object *object,
+                             struct error *error)
+{
+    const struct station *station = access_station(access);
+    for (size_t i = 0; !access->class2 && i < station->signal_count; i++) {
+        const struct signal *signal = &station->signals[i];
+        if (signal->kind == SIGNAL_LEVEL && signal->unavailable == NULL &&
+            name_equal(signal->name, object->name)) {
+            return FAIL(error,
+                        "the control word sets this in every cycle; set the signal %s.%s instead",
+                        station->name, signal->name);
+        }
+    }
+    return true;
+}
+
 pbdp_status access_write(struct access *access, const struct object *object, const char *text,
                          struct object_value *value, struct error *error)
 {
-    if (!object_check_write(object, text, error)) {
+    if (!object_check_write(object, text, error) || !check_not_driven(access, object, error)) {
         return PBDP_BAD_CALL;
     }
     struct scale scales[MAX_CHANNELS];

@@ -55,6 +55,8 @@ class Values(PageTest):
         self.click(f"{SHUNT} button:last-child")
         self.wait_for_text(f"{SHUNT} .feedback", "Pending")
         self.assertEqual(self.text(f"{SHUNT} .value"), "Off")
+        self.wait_for_text(f"{SHUNT} .stored", "Operate will send: On")
+        self.wait_for_text(f"{LIMIT} .stored", "Operate will send: 2.8 kN")
         self.click('#mode [value="operate"]')
         self.wait_for_text(f"{SHUNT} .value", "On")
         wait_for(lambda: self.text(f"{SHUNT} .feedback") == "", "the end of the pending state")

@@ -9,7 +9,8 @@
     "[bus]\nport = sim\nbaud = 1.5M\ncycle = 5ms\nlatency = 2s\n"                                  \
     "[station force]\naddress = 5\ndevice = mp55\ndecimals = 3\nunit = <b>\"kN\noutputs = "        \
     "limit1\nenable = tare\n"                                                                      \
-    "[station shaft]\naddress = 6\ndevice = t12\n[station Öl]\naddress = 3\ncfg = 31\n"
+    "[station shaft]\naddress = 6\ndevice = t12\nenable = shunt\n[station Öl]\naddress = 3\ncfg " \
+    "= 31\n"
 
 static struct process server;
 static struct endpoint endpoint;
@@ -91,13 +92,18 @@ static void signals_outputs_and_the_mode(void **state)
         0);
     field("PUT", "signals/%C3%96l.out", "{\"value\": \"ca fe\"}", "value");
     assert_string_equal(json_string_value(field("GET", "signals/%C3%96l.in", "", "value")), "cafe");
-    assert_int_equal(json_array_size(field("GET", "signals", "", "signals")), 11);
+    assert_int_equal(json_array_size(field("GET", "signals", "", "signals")), 12);
     assert_string_equal(json_string_value(field("GET", "stations/force", "", "state")), "exchange");
     assert_true(json_is_object(field("GET", "status", "", "cycle_time")));
     assert_string_equal(json_string_value(field("PUT", "mode", "{\"mode\": \"clear\"}", "mode")),
                         "clear");
     assert_int_equal(call("POST", "signals/force.tare/fire", ""), 409);
     assert_int_equal(call("PUT", "signals/force.limit1", "{\"value\": 2}"), 202);
+
+    assert_true(json_number_value(field("GET", "signals/force.limit1", "", "stored")) == 2);
+    assert_true(json_is_null(field("GET", "signals/force.net", "", "stored")));
+    assert_int_equal(call("PUT", "stations/shaft/objects/shunt", "{\"value\": \"on\"}"), 400);
+    assert_contains(reply, "set the signal shaft.shunt");
     field("PUT", "mode", "{\"mode\": \"stop\"}", "mode");
     assert_true(json_is_null(field("GET", "signals/force.net", "", "value")));
     field("GET", "events", "", "events");

@@ -1,6 +1,7 @@
 /* The calls about signals. */
 #include <microhttpd.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "stack/bench/names.h"
 #include "stack/engine/words.h"
@@ -21,8 +22,33 @@ static const char *kind_name(const struct signal *signal)
     }
 }
 
-static json_t *signal_json(const struct pbdp_bus *bus, const struct sample *sample,
-                           struct signal_ref ref)
+/* NULL unless the value is valid. */
+static json_t *value_json(const struct signal *signal, struct image image)
+{
+    struct reading reading = signal_read(signal, image);
+    if (reading.problem != NULL) {
+        return NULL;
+    }
+    return signal->kind == SIGNAL_BYTES
+               ? json_hex(signal->output ? image.outputs : image.inputs, signal->length)
+               : json_number_text(reading_text(reading).text);
+}
+
+/* What Operate sends, so that it can be seen before it goes out. */
+static json_t *stored_json(struct pbdp_bus *bus, struct signal_ref ref, struct image image)
+{
+    if (!ref.signal->output || ref.signal->kind == SIGNAL_EDGE) {
+        return NULL;
+    }
+    uint8_t outputs[DP_MAX_DATA];
+    bus_lock(bus);
+    memcpy(outputs, bus->engine->slaves[ref.station].outputs, sizeof outputs);
+    bus_unlock(bus);
+    image.outputs = outputs;
+    return value_json(ref.signal, image);
+}
+
+static json_t *signal_json(struct pbdp_bus *bus, const struct sample *sample, struct signal_ref ref)
 {
     const struct signal *signal = ref.signal;
     const char *station = bus->bench->stations[ref.station].name;
@@ -30,23 +56,18 @@ static json_t *signal_json(const struct pbdp_bus *bus, const struct sample *samp
     struct reading reading = signal_read(signal, image);
     bool valid = reading.problem == NULL;
     struct error text = {""};
-    json_t *value = NULL;
-    if (valid) {
-        const uint8_t *bytes = signal->output ? image.outputs : image.inputs;
-        value = signal->kind == SIGNAL_BYTES ? json_hex(bytes, signal->length)
-                                             : json_number_text(reading_text(reading).text);
-        describe_value(signal, image, &text);
-    }
-    return json_pack("{s:o, s:s, s:o, s:s, s:b, s:o?, s:s?, s:o, s:b, s:o?, s:o?}", "name",
+    describe_value(signal, image, &text);
+    return json_pack("{s:o, s:s, s:o, s:s, s:b, s:o?, s:s?, s:o, s:b, s:o?, s:o?, s:o?}", "name",
                      json_sprintf("%s.%s", station, signal->name), "station", station, "title",
                      json_printable(signal->title), "kind", kind_name(signal), "output",
-                     signal->output, "value", value, "text", valid ? text.text : NULL, "unit",
-                     json_printable(reading.unit), "valid", valid, "problem",
-                     valid ? NULL : json_printable(reading.problem), "time",
-                     valid ? json_seconds(sample->stations[ref.station].time) : NULL);
+                     signal->output, "value", value_json(signal, image), "text",
+                     valid ? text.text : NULL, "unit", json_printable(reading.unit), "valid", valid,
+                     "problem", valid ? NULL : json_printable(reading.problem), "time",
+                     valid ? json_seconds(sample->stations[ref.station].time) : NULL, "stored",
+                     stored_json(bus, ref, image));
 }
 
-static json_t *all_signals(const struct pbdp_bus *bus, const struct sample *sample)
+static json_t *all_signals(struct pbdp_bus *bus, const struct sample *sample)
 {
     json_t *signals = json_array();
     for (size_t i = 0; i < bus->bench->station_count; i++) {

@@ -1,6 +1,6 @@
 // The controls of a station's outputs, and of the bus's mode.
 import { pathOf, send } from "./client.js";
-import { button, clearSent, element, setPressed } from "./dom.js";
+import { button, clearSent, element, setPressed, show } from "./dom.js";
 import { Feedback } from "./feedback.js";
 import { Readout } from "./readout.js";
 
@@ -33,7 +33,8 @@ export class Output {
     } else {
       this.addField(signal.kind === "bytes" ? "hex bytes" : "new value");
     }
-    this.node.append(this.feedback.node);
+    this.stored = element("span", { class: "feedback stored", "data-tone": "warning" });
+    this.node.append(this.feedback.node, this.stored);
   }
 
   /** @param {string} placeholder */
@@ -59,6 +60,9 @@ export class Output {
   update(signal, operating) {
     this.readout.update(signal);
     this.positions.forEach((node, position) => setPressed(node, signal.value === position));
+    const { kind, stored, unit, value } = signal;
+    const next = kind === "switch" ? ["Off", "On"][Number(stored)] : `${stored} ${unit}`;
+    show(this.stored, operating || stored === null || stored === value ? "" : `Operate will send: ${next}`);
     if (operating && this.feedback.pending) {
       this.feedback.say("");
     }
@@ -66,6 +70,7 @@ export class Output {
 
   blank() {
     this.readout.blank();
+    show(this.stored, "");
     this.positions.forEach((node) => setPressed(node, false));
   }
 }

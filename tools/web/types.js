@@ -39,6 +39,7 @@
  * @property {"number" | "bytes" | "word" | "switch" | "edge"} kind
  * @property {boolean} output
  * @property {number | string | null} value
+ * @property {number | string | null} stored
  * @property {string | null} text
  * @property {string} unit
  * @property {boolean} valid
