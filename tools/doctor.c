@@ -6,6 +6,7 @@
 #include "stack/bench/inspection.h"
 #include "tools/bench_option.h"
 #include "tools/interrupt.h"
+#include "tools/output_file.h"
 #include "tools/print.h"
 #include "tools/trace.h"
 
@@ -177,6 +178,7 @@ const struct command doctor_command = {
             {"latency", "TIME", "the setting to judge, and the search's wait per address", false},
             {"format", "FORMAT", "table (the default) or json", false},
             TRACE_OPTION,
+            FORCE_OPTION,
             {0}},
     .max_operands = 1,
     .run = doctor,

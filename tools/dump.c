@@ -163,7 +163,6 @@ const struct command dump_command = {
             DEVICE_OPTION,
             {"format", "FORMAT", "table (the default), json or csv", false},
             {"output", "FILE", "save it, as JSON unless its name or --format says csv", false},
-            FORCE_OPTION,
             {"slots", "RANGES", "without a profile: the slots to try, as in 0-3,10", false},
             {"indexes", "RANGES", "and the indexes; 0-254 if not given", false},
             {0}},

@@ -8,7 +8,7 @@
 #include "tools/command.h"
 
 /* clang-format off */
-#define FORCE_OPTION {"force", NULL, "overwrite that file if it exists", false}
+#define FORCE_OPTION {"force", NULL, "overwrite files that exist", false}
 /* clang-format on */
 
 struct output_file {

@@ -5,13 +5,14 @@
 #include "stack/objects/access.h"
 #include "tools/bench_option.h"
 #include "tools/bus_events.h"
+#include "tools/output_file.h"
 #include "tools/trace.h"
 
 /* clang-format off */
 #define AT_OPTIONS                                                                                 \
-    PORT_OPTION, BAUD_OPTION, TRACE_OPTION,                                                        \
-    {"address", "A", "the device's address", false},                     \
-    {"master", "A", "with --address: our own address; 0 if not given", false},                      \
+    PORT_OPTION, BAUD_OPTION, TRACE_OPTION, FORCE_OPTION,                                          \
+    {"address", "A", "the device's address", false},                                               \
+    {"master", "A", "with --address: our own address; 0 if not given", false},                     \
     LINE_OPTIONS
 #define DEVICE_OPTION {"device", "PROFILE", "with --address: t12, t12hp, or a profile's path", false}
 /* clang-format on */

@@ -82,7 +82,7 @@ static void wrong_calls_are_refused_and_destroy_nothing(void **state)
     assert_refused(pbdp("decode", "kept", "--write-bench", "./kept", "--force"), "another name");
     assert_refused(pbdp("run", "bench.ini", "--trace", "kept"), "add --force");
     assert_refused(pbdp("read", "bench.ini", "shaft.torque_unit", "--trace", "kept"),
-                   "choose another name\n");
+                   "choose another name, or add --force");
     assert_refused(pbdp("run", "absent.ini", "--trace", "kept", "--force"), "absent.ini");
     assert_refused(pbdp("run", "bench.ini", "--trace", "bench.ini", "--force"), "another name");
     assert_refused(pbdp("run", "bench.ini", "--trace", "new", "--output", "./new", "--force"),

@@ -37,15 +37,6 @@ bool check_sole_use(const struct arguments *arguments, const char *option, struc
                 option);
 }
 
-static bool can_force(const struct command *command)
-{
-    const struct option_spec *option = command->options;
-    while (option->name != NULL && strcmp(option->name, "force") != 0) {
-        option++;
-    }
-    return option->name != NULL;
-}
-
 static bool open_file(struct recording *recording, const struct arguments *arguments, int *fd,
                       struct error *error)
 {
@@ -55,8 +46,8 @@ static bool open_file(struct recording *recording, const struct arguments *argum
     struct stat status;
     if (*fd < 0 && errno == EEXIST && stat(path, &status) == 0) {
         if (S_ISREG(status.st_mode) && option_text(arguments, "force") == NULL) {
-            return FAIL(error, "%s: exists; choose another name%s", path,
-                        can_force(arguments->command) ? ", or add --force to overwrite it" : "");
+            return FAIL(error, "%s: exists; choose another name, or add --force to overwrite it",
+                        path);
         }
         *fd = open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
     }
