@@ -81,9 +81,9 @@ static void against_bare_loops(const char *name, struct trial trial)
 static void rates(void)
 {
     against_bare_loops("187.5 kbit/s",
-                       (struct trial){PBDP, 187500, false, SLAVES, 0, 2 * SECONDS, NULL, 0});
+                       (struct trial){PBDP, 187500, false, SLAVES, 0, 4 * SECONDS, NULL, 0});
     against_bare_loops("1.5 Mbit/s",
-                       (struct trial){PBDP, 1500000, false, SLAVES, 0, SECONDS, NULL, 0});
+                       (struct trial){PBDP, 1500000, false, SLAVES, 0, 3 * SECONDS, NULL, 0});
     against_bare_loops("at once, 12M",
                        (struct trial){PBDP, 12000000, true, SLAVES, 0, SECONDS, NULL, 0});
 }
@@ -108,9 +108,9 @@ static void streams(void)
     struct medians medians[COUNT_OF(trials)];
     measure(trials, COUNT_OF(trials), medians);
     printf("1.5 Mbit/s: %.0f exchanges/s without a server, and %.0f with five streams, one of them "
-           "stalled: %.3f; %.1f MB\n",
+           "stalled: %.3f (%.3f by the median exchange); %.1f MB\n",
            medians[0].rate, medians[1].rate, medians[1].rate / medians[0].rate,
-           (double)medians[1].resident_kb / 1024);
+           medians[0].typical_us / medians[1].typical_us, (double)medians[1].resident_kb / 1024);
 }
 
 static double offset_us(const struct tally *tally, size_t index, fdl_time origin, fdl_time cycle)
