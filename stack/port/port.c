@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "stack/port/ftdi_port.h"
+#include "stack/port/pty_link.h"
 #include "stack/port/tcp.h"
 #include "stack/port/tty.h"
 
@@ -37,6 +38,13 @@ struct port *port_open_with_facts(const struct port_options *options, struct por
     if (has_prefix(options->name, TCP_PREFIX)) {
         facts->kind = PORT_TCP;
         return tcp_open(options, error);
+    }
+    if (pty_link_is_orphan(options->name)) {
+        error_set(error, NOWHERE,
+                  "%s: its simulator has died, so the link may now lead to another terminal; start "
+                  "`pbdp sim` again",
+                  options->name);
+        return NULL;
     }
     return tty_open(options, facts, error);
 }

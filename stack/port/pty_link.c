@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -38,7 +37,7 @@ static bool lock_record(struct pty_link *link, struct error *error)
         if (fd < 0) {
             return fail_making(error);
         }
-        if (flock(fd, LOCK_EX | LOCK_NB) != 0) {
+        if (fcntl(fd, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK}) != 0) {
             close(fd);
             return FAIL(error, "another simulator is serving this link; stop it, or choose "
                                "another path");
@@ -110,4 +109,23 @@ void pty_link_release(struct pty_link *link)
     if (link->folder_fd >= 0) {
         close(link->folder_fd);
     }
+}
+
+bool pty_link_is_orphan(const char *path)
+{
+    struct error ignored;
+    struct pty_link link = {.folder_fd = -1};
+    if (!open_folder(&link, path, &ignored)) {
+        return false;
+    }
+    struct flock lock = {.l_type = F_WRLCK};
+    link.record_fd =
+        openat(link.folder_fd, link.record_name, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+    bool orphan = link.record_fd >= 0 && fcntl(link.record_fd, F_OFD_GETLK, &lock) == 0 &&
+                  lock.l_type == F_UNLCK && is_recorded(&link);
+    if (link.record_fd >= 0) {
+        close(link.record_fd);
+    }
+    close(link.folder_fd);
+    return orphan;
 }

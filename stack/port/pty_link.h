@@ -27,4 +27,7 @@ bool pty_link_publish(struct pty_link *link, const char *target, struct error *e
 /* Removes the link, unless something else has taken its place. */
 void pty_link_release(struct pty_link *link);
 
+/* Whether the path is a link that a dead simulator left behind. */
+bool pty_link_is_orphan(const char *path);
+
 #endif

@@ -59,6 +59,9 @@ static void a_dead_servers_link_is_replaced_even_if_its_number_is_in_use_again(v
     (void)state;
     kill_child(start_child("simulator", start_server, scratch_path("dead")));
     struct served heir = serve("heir");
+    struct error error;
+    assert_null(port_open(&(struct port_options){scratch_path("dead"), 187500, false}, &error));
+    assert_contains(error.text, "its simulator has died");
     check_reachable_and_close(serve("dead"));
     check_reachable_and_close(heir);
 }
