@@ -33,13 +33,26 @@ static uint8_t digit_value(char digit)
     return (uint8_t)(digit <= '9' ? digit - '0' : (digit | 0x20) - 'a' + 10);
 }
 
+/* A PLC's 16#68 or B#16#68. Only a whole byte tells it from an end delimiter with a comment. */
+static size_t plc_prefix_length(const char *text)
+{
+    size_t length = strncasecmp(text, "B#16#", 5) == 0 ? 5 : strncmp(text, "16#", 3) == 0 ? 3 : 0;
+    const unsigned char *digits = (const unsigned char *)text + length;
+    return length > 0 && isxdigit(digits[0]) && isxdigit(digits[1]) && !isalnum(digits[2]) ? length
+                                                                                           : 0;
+}
+
 static size_t prefix_length(const char *text, const char *end)
 {
+    size_t plc = plc_prefix_length(text);
+    if (plc > 0 && text + plc < end) {
+        return plc;
+    }
     bool two = end - text > 2 && (text[0] == '0' || text[0] == '\\') && (text[1] | 0x20) == 'x';
     return two ? 2 : text[0] == '$';
 }
 
-/* 68, 6805, 0x68, 0x5, 68h, $68, \x68\x05, 68:05 or 68-05. Returns the count, or 0. */
+/* 68, 6805, 0x68, 0x5, 68h, $68, 16#68, \x68\x05, 68:05 or 68-05. Returns the count, or 0. */
 static size_t read_bytes(const char *text, const char *end, uint8_t *bytes)
 {
     size_t count = 0;
@@ -169,7 +182,7 @@ static size_t word_length(const char *text, bool after_comma)
             return end;
         }
     }
-    size_t length = 1;
+    size_t length = plc_prefix_length(text) + 1;
     while (text[length] != '\0' && strchr(SEPARATORS "#", text[length]) == NULL &&
            !(text[length] == '/' && (text[length + 1] == '/' || text[length + 1] == '*'))) {
         length++;

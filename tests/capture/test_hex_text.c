@@ -26,6 +26,8 @@ static void bytes_are_read_in_every_spelling(void **state)
         "68:05:05:68:85:82:6D:3C:3E:EE:16\nE5",
         "68-05-05-68-85-82-6D-3C-3E-EE-16\nE5",
         "68h 05h 05h 68h 85h 82h 6Dh 3Ch 3Eh EEh 16h $E5",
+
+        "16#68, 16#05, 16#05, 16#68, B#16#85 b#16#82 6D 3C 3E EE 16#end\n16#E5",
         "b'\\x68\\x05\\x05\\x68\\x85\\x82\\x6d\\x3c\\x3e\\xee\\x16'\nb'\\xe5'",
         "68 5 5 68 85 82 6d 3c 3e ee 16\ne5",
         "68\xA0"
