@@ -59,7 +59,7 @@ bool signal_parse(const struct signal *signal, const struct scale *scales, const
         size_t length = 0;
         return parse_hex(text, value->bytes, sizeof value->bytes, &length, error) &&
                (length == signal->length ||
-                FAIL(error, "it takes %zu bytes as hex, not %zu", signal->length, length));
+                FAIL(error, "it takes %zu bytes, not %zu", signal->length, length));
     }
     bool on = false;
     if (signal->conversion.field.bit_count == 1 && parse_yes_no(text, &on, error)) {

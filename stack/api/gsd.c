@@ -76,7 +76,10 @@ static bool make_request(const struct gsd *gsd, const char *const *modules,
         return FAIL_MEMORY(error);
     }
     for (size_t i = 0; i < request->pick_count; i++) {
-        picks[i].module = gsd_find_module(gsd, modules[i] != NULL ? modules[i] : "", error);
+        if (modules[i] == NULL) {
+            return FAIL(error, "module %zu has NULL for a name", i);
+        }
+        picks[i].module = gsd_find_module(gsd, modules[i], error);
         if (picks[i].module == NULL) {
             return false;
         }

@@ -25,6 +25,12 @@ static pbdp_status result_for(const char *name, pbdp_status status, struct error
     return status;
 }
 
+static bool is_number(const struct object *object, struct error *error)
+{
+    return !(object->is_text || object->choice_count > 0) ||
+           FAIL(error, "it is no number; use the call that ends in _text");
+}
+
 static pbdp_status read_value(pbdp_bus *bus, const char *name, bool as_number,
                               struct object_value *value)
 {
@@ -32,9 +38,7 @@ static pbdp_status read_value(pbdp_bus *bus, const char *name, bool as_number,
     struct access access;
     struct record record;
     const struct object *object = find(bus, name, &access, &error);
-    bool callable =
-        object != NULL && (!as_number || !(object->is_text || object->choice_count > 0) ||
-                           FAIL(&error, "it is no number; use pbdp_read_object_text"));
+    bool callable = object != NULL && (!as_number || is_number(object, &error));
     pbdp_status status =
         callable ? access_read(&access, object, &record, value, &error) : PBDP_BAD_CALL;
     if (status == PBDP_OK && value->problem != NULL) {
@@ -57,7 +61,10 @@ pbdp_status pbdp_read_object(pbdp_bus *bus, const char *object, double *value)
 
 pbdp_status pbdp_read_object_text(pbdp_bus *bus, const char *object, char *text, size_t size)
 {
-    if (text == NULL || size == 0 || (*text = '\0', bus == NULL || object == NULL)) {
+    if (size == 0) {
+        return api_fail(PBDP_BAD_CALL, "a buffer of 0 bytes is too small");
+    }
+    if (text == NULL || (*text = '\0', bus == NULL || object == NULL)) {
         return API_NULL_ARGUMENT;
     }
     struct object_value read;
@@ -70,23 +77,29 @@ pbdp_status pbdp_read_object_text(pbdp_bus *bus, const char *object, char *text,
     return status;
 }
 
-pbdp_status pbdp_write_object_text(pbdp_bus *bus, const char *object, const char *text)
+static pbdp_status write_value(pbdp_bus *bus, const char *object, const char *text, bool as_number)
 {
-    if (bus == NULL || object == NULL || text == NULL) {
-        return API_NULL_ARGUMENT;
-    }
     struct error error;
     struct access access;
     struct object_value value;
     const struct object *found = find(bus, object, &access, &error);
-    return result_for(
-        object, found != NULL ? access_write(&access, found, text, &value, &error) : PBDP_BAD_CALL,
-        &error);
+    bool callable = found != NULL && (!as_number || is_number(found, &error));
+    return result_for(object,
+                      callable ? access_write(&access, found, text, &value, &error) : PBDP_BAD_CALL,
+                      &error);
+}
+
+pbdp_status pbdp_write_object_text(pbdp_bus *bus, const char *object, const char *text)
+{
+    return bus == NULL || object == NULL || text == NULL ? API_NULL_ARGUMENT
+                                                         : write_value(bus, object, text, false);
 }
 
 pbdp_status pbdp_write_object(pbdp_bus *bus, const char *object, double value)
 {
-    return pbdp_write_object_text(bus, object, number_text(value, -1).text);
+    return bus == NULL || object == NULL
+               ? API_NULL_ARGUMENT
+               : write_value(bus, object, number_text(value, -1).text, true);
 }
 
 static pbdp_status transfer(pbdp_bus *bus, const char *station, struct dpv1_job *job)

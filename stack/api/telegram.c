@@ -14,7 +14,7 @@ enum {
 pbdp_status pbdp_get_data_unit(pbdp_bus *bus, const char *station, pbdp_data_unit unit,
                                uint8_t *bytes, size_t capacity, size_t *length)
 {
-    if (bus == NULL || station == NULL || bytes == NULL || length == NULL) {
+    if (length == NULL || (*length = 0, bus == NULL || station == NULL || bytes == NULL)) {
         return API_NULL_ARGUMENT;
     }
     struct error error;
@@ -43,12 +43,12 @@ static bool is_sap(int sap)
 pbdp_status pbdp_frame_encode(const pbdp_frame *frame, uint8_t *bytes, size_t capacity,
                               size_t *length)
 {
-    if (frame == NULL || bytes == NULL || length == NULL ||
+    if (length == NULL || (*length = 0, frame == NULL || bytes == NULL) ||
         (frame->data == NULL && frame->length > 0)) {
         return API_NULL_ARGUMENT;
     }
     if ((unsigned)frame->kind > PBDP_SC || frame->destination > FDL_BROADCAST ||
-        frame->source > FDL_BROADCAST || !is_sap(frame->dsap) || !is_sap(frame->ssap)) {
+        frame->source >= FDL_BROADCAST || !is_sap(frame->dsap) || !is_sap(frame->ssap)) {
         return api_fail(PBDP_BAD_CALL, "the frame's kind, an address or a SAP is out of range");
     }
     uint8_t encoded[FDL_MAX_FRAME];
@@ -62,9 +62,12 @@ pbdp_status pbdp_frame_encode(const pbdp_frame *frame, uint8_t *bytes, size_t ca
                             frame->length};
     size_t size = fdl_frame_encode(&own, encoded);
     if (fdl_frame_decode(encoded, size, &own, &size) != FDL_COMPLETE ||
-        (frame->kind != PBDP_SD2 && (pbdp_frame_kind)own.kind != frame->kind)) {
-        return api_fail(PBDP_BAD_CALL, "the fields don't fit that kind of frame: SD1 has no data, "
-                                       "SD3 has 8 bytes and SD2 up to 246, SAPs included");
+        (frame->kind != PBDP_SD2 && (pbdp_frame_kind)own.kind != frame->kind) ||
+        own.length != frame->length) {
+        return api_fail(
+            PBDP_BAD_CALL,
+            "the fields don't fit that kind of frame: SD1, SC and the token have no data, "
+            "SD3 has 8 bytes and SD2 up to 246, SAPs included");
     }
     return api_give_bytes(encoded, size, bytes, capacity, length);
 }
@@ -99,7 +102,7 @@ pbdp_status pbdp_frame_decode(const uint8_t *bytes, size_t length, pbdp_frame *f
 
 pbdp_status pbdp_prm_encode(const pbdp_prm *prm, uint8_t *bytes, size_t capacity, size_t *length)
 {
-    if (prm == NULL || bytes == NULL || length == NULL ||
+    if (length == NULL || (*length = 0, prm == NULL || bytes == NULL) ||
         (prm->user == NULL && prm->user_length > 0)) {
         return API_NULL_ARGUMENT;
     }
@@ -140,6 +143,12 @@ pbdp_status pbdp_cfg_decode(const uint8_t *bytes, size_t length, size_t *inputs,
     if (!dp_cfg_measure(bytes, length, &totals)) {
         return api_fail(PBDP_BAD_CALL, "identifier %zu is cut short", totals.identifiers + 1);
     }
+    if (length > DP_MAX_CFG || totals.inputs > DP_MAX_DATA || totals.outputs > DP_MAX_DATA) {
+        return api_fail(PBDP_BAD_CALL,
+                        "%zu bytes of identifiers, for %zu of inputs and %zu of outputs; the limit "
+                        "for each is %d",
+                        length, totals.inputs, totals.outputs, DP_MAX_DATA);
+    }
     *inputs = totals.inputs;
     *outputs = totals.outputs;
     return PBDP_OK;
@@ -171,8 +180,11 @@ static bool is_record_function(unsigned function)
 pbdp_status pbdp_dpv1_encode(const pbdp_dpv1 *unit, pbdp_direction direction, uint8_t *bytes,
                              size_t capacity, size_t *length)
 {
-    if (unit == NULL || bytes == NULL || length == NULL) {
+    if (length == NULL || (*length = 0, unit == NULL || bytes == NULL)) {
         return API_NULL_ARGUMENT;
+    }
+    if ((unsigned)direction > PBDP_REPLY) {
+        return api_fail(PBDP_BAD_CALL, "%d is no direction", (int)direction);
     }
     bool request = direction == PBDP_REQUEST;
     struct dpv1_pdu own = {.function = (enum dpv1_function)(unit->function & ~REFUSAL),
@@ -200,10 +212,19 @@ pbdp_status pbdp_dpv1_decode(const uint8_t *bytes, size_t length, pbdp_direction
     if (bytes == NULL || unit == NULL) {
         return API_NULL_ARGUMENT;
     }
+    if ((unsigned)direction > PBDP_REPLY) {
+        return api_fail(PBDP_BAD_CALL, "%d is no direction", (int)direction);
+    }
     struct dpv1_pdu own;
     if (!dpv1_decode(bytes, length, direction == PBDP_REQUEST, &own) ||
         !is_record_function(own.function)) {
         return api_fail(PBDP_BAD_CALL, "these bytes are no whole DPV1 read, write or transport");
+    }
+    uint8_t encoded[DPV1_MAX_PDU];
+    size_t size = dpv1_encode(&own, direction == PBDP_REQUEST, encoded);
+    if (size != length) {
+        return api_fail(PBDP_BAD_CALL, "the unit has %zu bytes by its header, not %zu", size,
+                        length);
     }
     *unit = (pbdp_dpv1){bytes[0],   own.slot, own.index,
                         own.length, own.data, {own.error[0], own.error[1], own.error[2]}};

@@ -74,12 +74,34 @@ static void the_dp_data_units(void **state)
     assert_contains(diag.text, "configuration fault");
 }
 
+static void what_the_protocol_forbids_is_refused(void **state)
+{
+    (void)state;
+    uint8_t bytes[PBDP_MAX_FRAME];
+    size_t length = 1;
+    pbdp_dpv1 unit;
+    pbdp_frame frame = {PBDP_SD1, 5, 127, 0x49, PBDP_NO_SAP, PBDP_NO_SAP, NULL, 0};
+    assert_int_equal(pbdp_frame_encode(&frame, bytes, sizeof bytes, &length), PBDP_BAD_CALL);
+    assert_int_equal(length, 0);
+    frame = (pbdp_frame){PBDP_TOKEN, 5, 2, 0, PBDP_NO_SAP, PBDP_NO_SAP, (const uint8_t[]){1}, 1};
+    assert_int_equal(pbdp_frame_encode(&frame, bytes, sizeof bytes, &length), PBDP_BAD_CALL);
+    assert_int_equal(pbdp_cfg_decode(hex("7F7F7F7F7F7F7F7F").data, 8, &length, &length),
+                     PBDP_BAD_CALL);
+    assert_int_equal(pbdp_dpv1_decode(hex("5E 01 01 02 AA BB").data, 6, PBDP_REQUEST, &unit),
+                     PBDP_BAD_CALL);
+    assert_int_equal(pbdp_dpv1_decode(hex("5E 01 01 02 AA BB CC").data, 7, PBDP_REPLY, &unit),
+                     PBDP_BAD_CALL);
+    assert_int_equal(pbdp_dpv1_decode(hex("5E 01 01 00").data, 4, (pbdp_direction)5, &unit),
+                     PBDP_BAD_CALL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_gsd_file_is_listed_and_configured),
         cmocka_unit_test(a_dpv1_reply_is_taken_apart_and_put_together),
         cmocka_unit_test(the_dp_data_units),
+        cmocka_unit_test(what_the_protocol_forbids_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

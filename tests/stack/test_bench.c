@@ -51,7 +51,7 @@ static void faults_name_the_line_the_cause_and_the_nearest_name(void **state)
         {RAW "output.x = int16\noutput.y = offset=1 bit=0\n", ":5: the outputs x and y share bits"},
         {RAW "output.x = uint8 initial=256\n",
          ":4: initial: 256 is out of range; it must be 0 to 255"},
-        {RAW "initial.out = 01\n", ":4: initial.out: it takes 4 bytes as hex, not 1"},
+        {RAW "initial.out = 01\n", ":4: initial.out: it takes 4 bytes, not 1"},
         {"[station a]\naddress = 3\ncfg = C2 C0\n", ":3: cfg: identifier 1 announces more bytes"},
         {"[station a]\naddress = 3\ncfg = FFFFFFFFFFFFFFFF\n",
          ":3: cfg: that is 256 bytes in and 256 out"},

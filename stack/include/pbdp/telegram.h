@@ -2,7 +2,7 @@
  * The telegram codecs, for tests of your own. They need no port and never block. A decoder's
  * result points into the bytes that it was given. Unless a comment says more, the only error is
  * PBDP_BAD_CALL: for bytes or fields that the protocol doesn't allow, or too small a buffer. 255
- * bytes are always enough.
+ * bytes are always enough. After a failure, an encoder's *length is 0.
  */
 #ifndef PBDP_TELEGRAM_H
 #define PBDP_TELEGRAM_H
@@ -43,7 +43,7 @@ typedef struct pbdp_frame {
     uint8_t destination; /* 0 to 127, without the bit that announces a SAP */
     uint8_t source;
     uint8_t control;
-    int dsap; /* or PBDP_NO_SAP */
+    int dsap; /* 0 is a SAP too, so a frame without them needs PBDP_NO_SAP in both */
     int ssap;
     const uint8_t *data;
     size_t length;
