@@ -4,6 +4,7 @@
 
 #include "stack/bench/names.h"
 #include "stack/engine/words.h"
+#include "stack/port/clock.h"
 
 pbdp_status bus_check_alive(const struct pbdp_bus *bus, struct error *error)
 {
@@ -64,6 +65,11 @@ static pbdp_status await_output(struct pbdp_bus *bus, size_t station, const char
         }
         bus_await(bus, FDL_NEVER);
     }
+    /* So that reading the output back gives the new value. */
+    while (bus->engine->stations[station].sampled_version < version &&
+           engine_is_operating(bus->engine, station)) {
+        bus_await(bus, FDL_NEVER);
+    }
     return PBDP_OK;
 }
 
@@ -96,22 +102,35 @@ pbdp_status bus_set(struct pbdp_bus *bus, const char *name, struct given_value g
 /* The mode may fail to come: auto-clear, a lost port or another caller can intervene. */
 static pbdp_status await_mode(struct pbdp_bus *bus, enum dp_mode mode, struct error *error)
 {
-    const struct engine *engine = bus->engine;
+    struct engine *engine = bus->engine;
     uint64_t first_sample = engine->samples.count;
     pbdp_status status = PBDP_OK;
     while ((status = bus_check_alive(bus, error)) == PBDP_OK &&
            (engine->phase == ENGINE_STARTING || engine->master.mode != mode)) {
         bool overtaken = engine->phase != ENGINE_STARTING && engine->master.wanted_mode != mode;
         if (overtaken || (mode != DP_STOP && engine->samples.count > first_sample + 8)) {
-            error_set(error, NOWHERE,
-                      "the bus stays in %s: a station or the port is missing, or "
-                      "another caller chose that mode",
-                      mode_name(engine->master.mode));
+            error_set(error, NOWHERE, "the bus stays in %s, since %s",
+                      mode_name(engine->master.mode),
+                      overtaken ? "another call or a safeguard chose that"
+                                : "a station or the port is missing; ask again once it is back");
+            if (mode == DP_OPERATE) {
+                engine_withdraw_operate(engine);
+            }
             return PBDP_DEVICE_FAILED;
         }
         bus_await(bus, FDL_NEVER);
     }
     return status;
+}
+
+/* So that what is read next is from the new mode. */
+static void await_cycle_in_mode(struct pbdp_bus *bus, enum dp_mode mode)
+{
+    const struct engine *engine = bus->engine;
+    while (mode != DP_STOP && engine->phase == ENGINE_RUNNING && !engine->cut_off &&
+           engine->master.mode == mode && engine->last_cycle_start < engine->master.mode_since) {
+        bus_await(bus, FDL_NEVER);
+    }
 }
 
 pbdp_status bus_set_mode(struct pbdp_bus *bus, enum dp_mode mode, bool wait, struct error *error)
@@ -122,8 +141,8 @@ pbdp_status bus_set_mode(struct pbdp_bus *bus, enum dp_mode mode, bool wait, str
         status = PBDP_DEVICE_FAILED;
     }
     bus_wake(bus);
-    if (status == PBDP_OK && wait) {
-        status = await_mode(bus, mode, error);
+    if (status == PBDP_OK && wait && (status = await_mode(bus, mode, error)) == PBDP_OK) {
+        await_cycle_in_mode(bus, mode);
     }
     bus_unlock(bus);
     return status;
@@ -193,7 +212,7 @@ struct sample *bus_new_sample(const struct pbdp_bus *bus)
 void bus_snapshot(struct pbdp_bus *bus, struct sample *sample)
 {
     bus_lock(bus);
-    engine_snapshot(bus->engine, sample);
+    engine_snapshot(bus->engine, sample, clock_now());
     bus_unlock(bus);
 }
 

@@ -63,9 +63,17 @@ pbdp_status pbdp_check_station(pbdp_bus *bus, const char *station)
     bus_lock(bus);
     struct dp_slave slave = bus->engine->slaves[index];
     bool stopped = bus->engine->master.mode == DP_STOP;
+    pbdp_status status = bus_check_alive(bus, &error);
     bus_unlock(bus);
+    if (status != PBDP_OK) {
+        return api_result(status, &error);
+    }
     if (slave.state == DP_SLAVE_EXCHANGE && slave.fault == DP_FAULT_NONE) {
-        return PBDP_OK;
+        bool silent = slave.exchanges > 0 && clock_now() - slave.inputs_time > bus->bench->max_age;
+        return silent ? api_fail(PBDP_DEVICE_FAILED,
+                                 "%s (%u): no data has come for %s. Check the cable", station,
+                                 slave.config.address, duration_text(bus->bench->max_age).text)
+                      : PBDP_OK;
     }
     describe_fault(&bus->bench->stations[index], &slave, &error);
     return api_fail(PBDP_DEVICE_FAILED, "%s (%u): %s", station, slave.config.address,

@@ -149,7 +149,12 @@ pbdp_status pbdp_feed_watchdog(pbdp_bus *bus)
     bus_lock(bus);
     bus->engine->caller_watchdog.fed = clock_now();
     bool expired = bus->engine->caller_watchdog.expired;
+    struct error error;
+    pbdp_status status = bus_check_alive(bus, &error);
     bus_unlock(bus);
+    if (status == PBDP_BUS_FAILED) {
+        return api_result(status, &error);
+    }
     return expired ? api_fail(PBDP_TIMEOUT, "the watchdog has expired, and the bus is in Clear; "
                                             "pbdp_set_mode goes back to Operate")
                    : PBDP_OK;

@@ -54,6 +54,7 @@ struct bench {
     int priority; /* of the bus thread under SCHED_FIFO; 0 is the usual scheduling */
     bool lock_memory;
     fdl_time shortest_watchdog;
+    fdl_time max_age; /* of a value that still counts as fresh */
     struct dp_master_config master;
     struct station *stations;
     size_t station_count;

@@ -103,7 +103,7 @@ static bool read_watchdog(struct bench_reader *reader, const struct section *sec
 {
     section = section_find(section, "watchdog") != NULL ? section : reader->bus;
     const struct setting *setting = section_find(section, "watchdog");
-    fdl_time watchdog = fdl_earlier(fdl_later(MIN_DEFAULT_WATCHDOG, 2 * times.worst), MAX_WATCHDOG);
+    fdl_time watchdog = fdl_earlier(reader->bench->max_age, MAX_WATCHDOG);
     bool on = true;
     bool is_time = setting != NULL && (name_equal(setting->value, "1") ||
                                        !parse_yes_no(setting->value, &on, reader->error));
@@ -191,6 +191,7 @@ bool settle_timing(struct bench_reader *reader, const struct sections *sections)
                 "the cycle time",
                 duration_text(times.shortest).text, duration_text(bench->master.cycle).text);
     }
+    bench->max_age = fdl_later(MIN_DEFAULT_WATCHDOG, 2 * times.worst);
     fdl_time shortest = FDL_NEVER;
     for (size_t i = 0; i < bench->station_count; i++) {
         struct station *station = &bench->stations[i];

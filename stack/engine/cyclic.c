@@ -92,6 +92,7 @@ void engine_record_sample(struct engine *engine, fdl_time cycle_start)
     if (engine->samples.count == 0) {
         engine->origin = cycle_start;
     }
+    engine->bringing_up = false;
     struct sample *sample = samples_add(&engine->samples);
     sample->cycle = engine->samples.count;
     sample->time = cycle_start - engine->origin;
@@ -104,6 +105,7 @@ void engine_record_sample(struct engine *engine, fdl_time cycle_start)
                               has_outputs ? slave->sent : NULL,
                               engine->stations[i].findings.device_bits, engine->stations[i].scales};
         sample_put(&engine->samples, sample, i, image);
+        engine->stations[i].sampled_version = slave->confirmed_version;
         sample->stations[i].time = slave->inputs_time - engine->origin;
         sample->stations[i].state = slave_state_name(slave, engine->master.mode);
     }
@@ -140,6 +142,15 @@ static bool start_up_is_over(const struct engine *engine, fdl_time now)
                        engine->master.round > START_UP_CYCLES);
 }
 
+void engine_begin_start_up(struct engine *engine)
+{
+    engine->phase = ENGINE_STARTING;
+    engine->bringing_up = true;
+    engine->first_cycle = FDL_NEVER;
+    dp_master_set_cycle(&engine->master, 0); /* a long cycle would only drag it out */
+    dp_master_set_mode(&engine->master, DP_CLEAR);
+}
+
 void engine_begin_running(struct engine *engine)
 {
     const struct dp_slave *missing = dp_master_missing(&engine->master);
@@ -168,7 +179,7 @@ static void on_cycle_done(void *context, fdl_time now)
         setup_advance(&engine->stations[i].setup, now);
     }
     /* Also in Operate, whose first outputs may load a parameter set with other scales. */
-    if (engine->samples.count == 0 && setup_under_way(engine, now)) {
+    if (engine->bringing_up && setup_under_way(engine, now)) {
         return;
     }
     if (engine->phase == ENGINE_RUNNING) {

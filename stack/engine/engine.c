@@ -87,7 +87,6 @@ void engine_start(struct engine *engine, struct engine_plan plan, bool paced, fd
     const struct bench *bench = engine->bench;
     struct dp_master_config config = bench->master;
     config.link.paced = paced;
-    config.cycle = 0; /* a long cycle would only drag out the start-up */
     dp_master_init(&engine->master, &config, engine->slaves, bench->station_count,
                    engine_observer(engine), now);
     engine->scheduler =
@@ -95,12 +94,11 @@ void engine_start(struct engine *engine, struct engine_plan plan, bool paced, fd
     engine->master.acyclic = engine_acyclic_user(engine);
     engine->plan = plan;
     engine->events.now = now;
-    engine->first_cycle = FDL_NEVER;
     if (plan.mode == DP_STOP) {
         engine_begin_running(engine);
         return;
     }
-    dp_master_set_mode(&engine->master, DP_CLEAR);
+    engine_begin_start_up(engine);
     for (size_t i = 0; i < bench->station_count; i++) {
         warn_of_unknown_scale(engine, &bench->stations[i]);
     }

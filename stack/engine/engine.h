@@ -32,8 +32,9 @@ struct engine_station {
     struct scale scales[MAX_CHANNELS];
     struct findings findings;
     struct setup setup;
-    bool announced; /* as being in data exchange */
-    bool operated;  /* it has confirmed outputs in Operate at some time */
+    uint64_t sampled_version; /* of the outputs in the latest sample */
+    bool announced;           /* as being in data exchange */
+    bool operated;            /* it has confirmed outputs in Operate at some time */
 };
 
 /* A single request to any station, and its reply. */
@@ -57,6 +58,7 @@ struct engine {
     unsigned open_jobs;
     struct query *query; /* the caller's, until this is NULL again */
     bool querying;
+    bool bringing_up; /* from a start-up until its first sample */
     bool ring_joined;
     bool cut_off; /* from the bus, since the last request */
     fdl_time last_starved;
@@ -97,7 +99,11 @@ void engine_offline(struct engine *engine, fdl_time now);
 /* Goes to Clear, releases the slaves, and ends. */
 void engine_stop(struct engine *engine);
 
+/* From Stop, the stations are brought up as at the start. */
 bool engine_set_mode(struct engine *engine, enum dp_mode mode, struct error *error);
+
+/* Once a caller is told that Operate failed, outputs must not go live later by themselves. */
+void engine_withdraw_operate(struct engine *engine);
 
 /* Whether outputs are reaching that station now. */
 bool engine_is_operating(const struct engine *engine, size_t station);
@@ -115,7 +121,7 @@ void engine_job_ended(struct engine *engine, size_t station, const struct dpv1_j
                       fdl_time now);
 
 /* The latest sample, without what has ceased to be valid since. */
-void engine_snapshot(const struct engine *engine, struct sample *sample);
+void engine_snapshot(const struct engine *engine, struct sample *sample, fdl_time now);
 
 struct station_counters {
     uint64_t exchanges;

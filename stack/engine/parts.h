@@ -5,6 +5,8 @@
 #include "stack/engine/engine.h"
 
 struct dp_observer engine_observer(struct engine *engine);
+void engine_begin_start_up(struct engine *engine);
+
 void engine_begin_running(struct engine *engine);
 void engine_record_sample(struct engine *engine, fdl_time cycle_start);
 

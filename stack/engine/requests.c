@@ -1,24 +1,48 @@
 /* What callers ask of a running engine. */
-#include "stack/engine/engine.h"
+#include "stack/engine/parts.h"
 #include "stack/engine/words.h"
+
+static bool may_operate(const struct engine *engine, struct error *error)
+{
+    const struct dp_slave *missing = dp_master_missing(&engine->master);
+    if (engine->cut_off) {
+        return FAIL(error, "the port or the token is missing; ask for Operate once it is back");
+    }
+    if (engine->master.wanted_mode != DP_STOP && engine->master.config.auto_clear > 0 &&
+        missing != NULL) {
+        return FAIL(error,
+                    "auto-clear keeps the bus in Clear while station %s is missing; ask for "
+                    "Operate once it is back",
+                    engine->bench->stations[missing - engine->slaves].name);
+    }
+    return true;
+}
+
+void engine_withdraw_operate(struct engine *engine)
+{
+    if (engine->master.wanted_mode == DP_OPERATE && engine->master.mode != DP_OPERATE) {
+        dp_master_set_mode(&engine->master, DP_CLEAR);
+    }
+}
 
 bool engine_set_mode(struct engine *engine, enum dp_mode mode, struct error *error)
 {
     if (engine->phase > ENGINE_RUNNING) {
         return FAIL(error, "the bus has ended");
     }
-    if (engine->phase == ENGINE_STARTING) {
-        engine->plan.mode = mode;
-        return true;
-    }
-    const struct dp_slave *missing = dp_master_missing(&engine->master);
-    if (mode == DP_OPERATE && engine->master.mode == DP_CLEAR &&
-        engine->master.config.auto_clear > 0 && missing != NULL) {
-        return FAIL(error, "auto-clear keeps the bus in Clear while station %s is missing",
-                    engine->bench->stations[missing - engine->slaves].name);
+    bool running = engine->phase == ENGINE_RUNNING;
+    if (running && mode == DP_OPERATE && engine->master.mode != DP_OPERATE &&
+        !may_operate(engine, error)) {
+        engine_withdraw_operate(engine);
+        return false;
     }
     engine->caller_watchdog.expired &= mode != DP_OPERATE;
-    dp_master_set_mode(&engine->master, mode);
+    engine->plan.mode = mode;
+    if (running && mode != DP_STOP && engine->master.wanted_mode == DP_STOP) {
+        engine_begin_start_up(engine);
+    } else if (running) {
+        dp_master_set_mode(&engine->master, mode);
+    }
     return true;
 }
 
@@ -47,17 +71,18 @@ bool engine_set(struct engine *engine, struct signal_ref ref, const struct signa
         return true;
     }
     /* A tare that waited for a lost station would come when nobody expects it. */
-    if (engine->phase != ENGINE_STARTING && !engine_is_operating(engine, ref.station)) {
+    bool first_start = engine->phase == ENGINE_STARTING && engine->samples.count == 0;
+    if (!first_start && !engine_is_operating(engine, ref.station)) {
         return FAIL(error, "not sent, since %s",
                     slave->state == DP_SLAVE_EXCHANGE ? "the bus is not in Operate"
                                                       : "the station is not in data exchange");
     }
-    engine->stations[ref.station].operated |= engine->phase != ENGINE_STARTING;
+    engine->stations[ref.station].operated |= !first_start;
     return edges_add(&engine->stations[ref.station].edges, ref.signal, outcome) ||
            FAIL(error, "not sent, since %d commands are waiting already", EDGE_QUEUE);
 }
 
-void engine_snapshot(const struct engine *engine, struct sample *sample)
+void engine_snapshot(const struct engine *engine, struct sample *sample, fdl_time now)
 {
     uint64_t cursor = engine->samples.count - (engine->samples.count > 0);
     uint64_t missed = 0;
@@ -65,7 +90,9 @@ void engine_snapshot(const struct engine *engine, struct sample *sample)
         *sample = (struct sample){0};
     }
     for (size_t i = 0; i < engine->bench->station_count; i++) {
-        if (sample->cycle == 0 || engine->slaves[i].state != DP_SLAVE_EXCHANGE) {
+        /* When many stations fall silent, the cycle that finds it out takes a time-out for each. */
+        bool stale = now - engine->origin - sample->stations[i].time > engine->bench->max_age;
+        if (sample->cycle == 0 || stale || engine->slaves[i].state != DP_SLAVE_EXCHANGE) {
             sample_put(&engine->samples, sample, i,
                        (struct image){.scales = engine->stations[i].scales});
         }

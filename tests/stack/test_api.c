@@ -210,6 +210,47 @@ static void an_alarm_and_a_missing_station_reach_the_caller(void **state)
     process_stop(simulator, SIGTERM);
 }
 
+static void what_was_set_is_what_is_read_next(void **state)
+{
+    (void)state;
+    pbdp_bus *bus = open_bench();
+    assert_int_equal(pbdp_start(bus, PBDP_STOP), PBDP_OK);
+    for (int i = 1; i <= 10; i++) {
+        assert_int_equal(pbdp_set_mode(bus, PBDP_OPERATE), PBDP_OK);
+        assert_near(get(bus, "shaft.torque_lp1"), 120, 31);
+        assert_int_equal(pbdp_set(bus, "force.limit1", i), PBDP_OK);
+        assert_near(get(bus, "force.limit1"), i, 0);
+        assert_int_equal(pbdp_set_mode(bus, PBDP_CLEAR), PBDP_OK);
+        assert_near(get(bus, "force.limit1"), 0, 0);
+        assert_int_equal(pbdp_set_mode(bus, i % 3 == 0 ? PBDP_STOP : PBDP_CLEAR), PBDP_OK);
+    }
+    assert_int_equal(pbdp_write_object(bus, "shaft.torque_filter1", 100), PBDP_BAD_CALL);
+    pbdp_close(bus);
+}
+
+static void an_operate_that_failed_is_not_carried_out_later(void **state)
+{
+    (void)state;
+    const char *bench =
+        scratch_file("lost.ini", PATIENT_BUS "[station io]\naddress = 3\ncfg = 31\n");
+    struct process simulator = simulate(bench);
+    pbdp_bus *bus = NULL;
+    pbdp_event event;
+    pbdp_mode mode = PBDP_STOP;
+    assert_int_equal(pbdp_open(&bus, bench, scratch_path("bus")), PBDP_OK);
+    assert_int_equal(pbdp_start(bus, PBDP_CLEAR), PBDP_OK);
+    process_stop(simulator, SIGTERM);
+    await_event(bus, "until the port is back", &event);
+    assert_int_equal(pbdp_set_mode(bus, PBDP_OPERATE), PBDP_DEVICE_FAILED);
+    simulator = simulate(scratch_path("lost.ini"));
+    await_event(bus, "in data exchange", &event);
+    assert_int_equal(pbdp_wait_cycle(bus, -1), PBDP_OK);
+    assert_true(pbdp_get_mode(bus, &mode) == PBDP_OK && mode == PBDP_CLEAR);
+    assert_int_equal(pbdp_set_mode(bus, PBDP_OPERATE), PBDP_OK);
+    pbdp_close(bus);
+    process_stop(simulator, SIGTERM);
+}
+
 static void *use_bus(void *bus)
 {
     bool good = true;
@@ -254,6 +295,8 @@ int main(void)
         cmocka_unit_test(a_caller_that_hangs_takes_the_bus_to_clear),
         cmocka_unit_test(a_watchdog_that_is_fed_keeps_operate_to_the_millisecond),
         cmocka_unit_test(an_alarm_and_a_missing_station_reach_the_caller),
+        cmocka_unit_test(what_was_set_is_what_is_read_next),
+        cmocka_unit_test(an_operate_that_failed_is_not_carried_out_later),
         cmocka_unit_test(several_threads_use_several_buses),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -164,6 +164,40 @@ static void the_spread_of_the_cycle_time(void **state)
     assert_int_equal(histogram_quantile(&times, 1), 100000 * FDL_SECOND);
 }
 
+static void values_lapse_while_a_silent_bus_is_still_being_found_out(void **state)
+{
+    (void)state;
+    char text[2048] = "[bus]\nbaud = 1.5M\n";
+    for (int i = 1; i <= 30; i++) {
+        snprintf(text + strlen(text), sizeof text - strlen(text),
+                 "[station s%d]\naddress = %d\ncfg = 10\n", i, i);
+    }
+    struct rig *rig = rig_operating(text, NULL);
+    struct error error;
+    assert_null(rig_read(rig, "s30.in").problem);
+    assert_true(sim_faults_add(&rig->wire->faults, rig->bench, "off=20s", &error));
+    rig_run(rig, 510 * FDL_MS);
+    assert_int_equal(rig->engine->slaves[29].state, DP_SLAVE_EXCHANGE);
+    assert_non_null(rig_read(rig, "s30.in").problem);
+    rig_free(rig);
+}
+
+static void a_refused_operate_withdraws_the_one_from_the_start(void **state)
+{
+    (void)state;
+    struct error error;
+    struct rig *rig =
+        rig_new("[bus]\nauto_clear = yes\n[station io]\naddress = 3\ncfg = 31\n", NULL);
+    assert_true(sim_faults_add(&rig->wire->faults, rig->bench, "off=2s", &error));
+    rig_start(rig, (struct engine_plan){.mode = DP_OPERATE});
+    rig_run(rig, FDL_SECOND);
+    assert_false(engine_set_mode(rig->engine, DP_OPERATE, &error));
+    rig_run(rig, 5 * FDL_SECOND);
+    assert_int_equal(rig->engine->slaves[0].state, DP_SLAVE_EXCHANGE);
+    assert_int_equal(rig->engine->master.mode, DP_CLEAR);
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -175,6 +209,8 @@ int main(void)
         cmocka_unit_test(a_configuration_that_went_astray_is_sent_again),
         cmocka_unit_test(with_one_of_eight_absent_the_others_keep_their_rate),
         cmocka_unit_test(the_spread_of_the_cycle_time),
+        cmocka_unit_test(values_lapse_while_a_silent_bus_is_still_being_found_out),
+        cmocka_unit_test(a_refused_operate_withdraws_the_one_from_the_start),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -160,6 +160,21 @@ static void nothing_is_written_after_a_refused_value(void **state)
     rig_free(rig);
 }
 
+static void from_stop_the_files_values_are_written_before_operate(void **state)
+{
+    (void)state;
+    struct error error;
+    struct rig *rig = rig_new(T12 "object.torque_filter1 = 100 Hz\n", T12);
+    rig_start(rig, (struct engine_plan){.mode = DP_STOP});
+    rig_run(rig, FDL_SECOND);
+    assert_true(engine_set_mode(rig->engine, DP_OPERATE, &error));
+    rig_run(rig, 5 * FDL_SECOND);
+    const char *written = strstr(rig_events(rig), "torque_filter1");
+    assert_non_null(written);
+    assert_contains(written, "Operate: outputs are live");
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -173,6 +188,7 @@ int main(void)
         cmocka_unit_test(a_slow_parameter_set_gives_no_false_value),
         cmocka_unit_test(a_stated_scale_is_not_trusted_after_a_restart),
         cmocka_unit_test(nothing_is_written_after_a_refused_value),
+        cmocka_unit_test(from_stop_the_files_values_are_written_before_operate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

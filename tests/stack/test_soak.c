@@ -155,7 +155,7 @@ static void keep_working(size_t index)
 static void after_cycle(struct sample *sample)
 {
     struct engine *engine = soak.rig->engine;
-    engine_snapshot(engine, sample);
+    engine_snapshot(engine, sample, soak.rig->now);
     for (size_t i = 0; i < SLAVES; i++) {
         check_values(i, sample);
         check_return(i, sample);

@@ -151,7 +151,7 @@ struct reading rig_read(struct rig *rig, const char *name)
 {
     struct signal_ref ref = find(rig, name);
     struct sample *sample = calloc(1, rig->engine->samples.size);
-    engine_snapshot(rig->engine, sample);
+    engine_snapshot(rig->engine, sample, rig->now);
     struct reading reading =
         signal_read(ref.signal, sample_image(&rig->engine->samples, sample, ref.station));
     free(sample);

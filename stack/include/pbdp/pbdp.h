@@ -76,7 +76,9 @@ PBDP_API pbdp_status pbdp_open_text(pbdp_bus **bus, const char *bench_text, cons
  * Blocks until the first cycle in that mode: a fraction of a second, or some seconds if a station
  * says it is not ready.
  * Errors: PBDP_PORT_FAILED (the call may be repeated), PBDP_BUS_FAILED, PBDP_BAD_CALL if started
- * before, and PBDP_DEVICE_FAILED if a station is not up: the bus then runs, and keeps trying it.
+ * before, and PBDP_DEVICE_FAILED if a station is not up. The bus then runs in `mode` all the same
+ * (with auto-clear, once all are up), and the station gets its outputs when it comes. To have no
+ * outputs unless all are there, start in Clear and call pbdp_set_mode after PBDP_OK.
  */
 PBDP_API pbdp_status pbdp_start(pbdp_bus *bus, pbdp_mode mode);
 
@@ -87,9 +89,11 @@ PBDP_API pbdp_status pbdp_start(pbdp_bus *bus, pbdp_mode mode);
 PBDP_API void pbdp_close(pbdp_bus *bus);
 
 /*
- * Blocks until the bus is in that mode.
- * Errors: PBDP_BAD_CALL before the start, PBDP_BUS_FAILED, and PBDP_DEVICE_FAILED if auto-clear
- * holds the bus in Clear.
+ * Blocks until the bus is in that mode and, but for Stop, has run a cycle in it. Leaving Operate
+ * takes effect at once. From Stop, the stations are first brought up as in pbdp_start.
+ * Errors: PBDP_BAD_CALL before the start, PBDP_BUS_FAILED, and PBDP_DEVICE_FAILED if the port is
+ * missing, auto-clear holds the bus in Clear, or another call chose another mode. A request for
+ * Operate that failed is not carried out later.
  */
 PBDP_API pbdp_status pbdp_set_mode(pbdp_bus *bus, pbdp_mode mode);
 
@@ -98,15 +102,15 @@ PBDP_API pbdp_status pbdp_get_mode(pbdp_bus *bus, pbdp_mode *mode);
 
 /*
  * Blocks until the next cycle is complete. A negative time-out is none.
- * Errors: PBDP_TIMEOUT, PBDP_BUS_FAILED, PBDP_BAD_CALL before the start.
+ * Errors: PBDP_TIMEOUT, PBDP_BUS_FAILED, and PBDP_BAD_CALL before the start or in Stop.
  */
 PBDP_API pbdp_status pbdp_wait_cycle(pbdp_bus *bus, int timeout_ms);
 
 /* ---- Signals ---- */
 
 /*
- * A signal's value in the latest cycle, in its unit. Doesn't block. After any failure *value is
- * NaN.
+ * A signal's value in the latest cycle, in its unit. One older than 500 ms, or than two cycles with
+ * their retries if that is longer, is not valid. Doesn't block. After any failure *value is NaN.
  * Errors: PBDP_NOT_VALID, and PBDP_BAD_CALL for an unknown name.
  */
 PBDP_API pbdp_status pbdp_get(pbdp_bus *bus, const char *signal, double *value);
@@ -119,9 +123,10 @@ PBDP_API pbdp_status pbdp_get_bytes(pbdp_bus *bus, const char *signal, uint8_t *
                                     size_t capacity, size_t *length);
 
 /*
- * Sets an output, in its unit, and blocks until the slave has confirmed an exchange that carried
- * it. Before the start, outside Operate or while the station is away, the value is kept for later
- * and the status is PBDP_PENDING.
+ * Sets an output to the nearest value that it can take, in its unit. Blocks until the slave has
+ * confirmed an exchange that carried it, or a value that another thread has set since, and until
+ * that cycle is complete. Before the start, outside Operate or while the station is away, the value
+ * is kept for later and the status is PBDP_PENDING.
  * Errors: PBDP_BAD_CALL for a wrong name or a value out of range, PBDP_BUS_FAILED.
  */
 PBDP_API pbdp_status pbdp_set(pbdp_bus *bus, const char *signal, double value);
@@ -138,8 +143,11 @@ PBDP_API pbdp_status pbdp_set_bytes(pbdp_bus *bus, const char *signal, const uin
  */
 PBDP_API pbdp_status pbdp_fire(pbdp_bus *bus, const char *signal);
 
-/* PBDP_OK while the station is in data exchange; else PBDP_DEVICE_FAILED, and the message says why.
- * Doesn't block. */
+/*
+ * PBDP_OK while the station is in data exchange. Doesn't block.
+ * Errors: PBDP_DEVICE_FAILED, whose message says why; PBDP_BUS_FAILED; PBDP_BAD_CALL for an unknown
+ * name, or before the start.
+ */
 PBDP_API pbdp_status pbdp_check_station(pbdp_bus *bus, const char *station);
 
 /*
@@ -205,7 +213,10 @@ PBDP_API pbdp_status pbdp_read_object(pbdp_bus *bus, const char *object, double 
 PBDP_API pbdp_status pbdp_read_object_text(pbdp_bus *bus, const char *object, char *text,
                                            size_t size);
 
-/* Each checks access, range and choice first, and reads a setting back. */
+/*
+ * Each checks access, range and choice first, and reads a setting back. More decimal places than
+ * the device keeps are refused, not rounded. A text or a choice needs the second.
+ */
 PBDP_API pbdp_status pbdp_write_object(pbdp_bus *bus, const char *object, double value);
 PBDP_API pbdp_status pbdp_write_object_text(pbdp_bus *bus, const char *object, const char *text);
 
@@ -261,7 +272,7 @@ PBDP_API pbdp_status pbdp_next_event(pbdp_bus *bus, pbdp_event *event, int timeo
  */
 PBDP_API pbdp_status pbdp_set_watchdog(pbdp_bus *bus, int timeout_ms);
 
-/* Errors: PBDP_TIMEOUT if it has expired, and Operate has not been asked for since. */
+/* Errors: PBDP_BUS_FAILED; PBDP_TIMEOUT if it has expired, until Operate is asked for again. */
 PBDP_API pbdp_status pbdp_feed_watchdog(pbdp_bus *bus);
 
 /* ---- Health ---- */
