@@ -32,12 +32,6 @@ int print_width(const char *text, size_t columns)
     return (int)(columns + strlen(text) - utf8_length(text));
 }
 
-enum exit_status print_failure(const struct error *error, enum exit_status status)
-{
-    print_line(stderr, "%s", error->text);
-    return status;
-}
-
 void print_warnings(const struct warnings *warnings)
 {
     for (size_t i = 0; i < warnings->count; i++) {

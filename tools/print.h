@@ -14,7 +14,12 @@ void print_line(FILE *out, const char *format, ...) __attribute__((format(printf
 int print_width(const char *text, size_t columns);
 
 /* Prints the message on standard error, and returns the status. */
-enum exit_status print_failure(const struct error *error, enum exit_status status);
+static inline enum exit_status print_failure(const struct error *error, enum exit_status status)
+{
+    print_line(stderr, "%s", error->text);
+    return status;
+}
+
 void print_warnings(const struct warnings *warnings);
 
 /* A CSV field. Text that a spreadsheet would take for a formula gets a leading apostrophe. */

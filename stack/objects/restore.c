@@ -233,7 +233,7 @@ static pbdp_status verify(struct access *access, struct restore_step *step, stru
 pbdp_status restore_write(struct access *access, struct restore_plan *plan, struct error *error)
 {
     for (size_t i = 0; plan->due > 0 && i < 2 * plan->count; i++) {
-        struct restore_step *step = &plan->steps[i % plan->count];
+        struct restore_step *step = &plan->steps[i < plan->count ? i : i - plan->count];
         pbdp_status status =
             i < plan->count ? write_if_different(access, step, error) : verify(access, step, error);
         if (status != PBDP_OK) {

@@ -231,13 +231,12 @@ static enum exit_status run_with_log(struct run *run, const struct arguments *ar
 {
     struct error error;
     enum exit_status status = EXIT_DONE;
-    if (!logger_open(&run->logger, run->bus, run->format, run->output,
-                     option_text(arguments, "force") != NULL, &error)) {
-        status = print_failure(&error, EXIT_WRONG_CALL);
-    } else if (!bus_open_port(run->bus, &error)) {
+    bool logging = logger_open(&run->logger, run->bus, run->format, run->output,
+                               option_text(arguments, "force") != NULL, &error);
+    if (logging && !bus_open_port(run->bus, &error)) {
         status =
             print_failure(&error, run->bus->bench->port == NULL ? EXIT_WRONG_CALL : EXIT_FAILED);
-    } else if (!start_server(run, arguments, &error)) {
+    } else if (!logging || !start_server(run, arguments, &error)) {
         status = print_failure(&error, EXIT_WRONG_CALL);
     } else {
         status = operate(run);

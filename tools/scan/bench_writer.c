@@ -126,7 +126,7 @@ size_t write_scanned_bench(FILE *out, const struct bench *scanned, const struct 
         print_line(out, "[station s%u]%s%s", survey->address, finding->gsd != NULL ? " ; " : "",
                    finding->gsd != NULL ? finding->gsd->model : "");
         print_line(out, "address = %u", survey->address);
-        if (finding->match != NULL) {
+        if (finding->gsd != NULL && finding->match != NULL) {
             write_matched(out, finding);
         } else {
             write_unmatched(out, finding, diag.ident);
