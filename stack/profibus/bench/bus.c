@@ -1,8 +1,8 @@
 /* The keys of [bus] that are PROFIBUS's own. */
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "base/bit_rate.h"
 #include "base/name.h"
 #include "stack/profibus/bench/reader.h"
 
@@ -23,27 +23,10 @@ const char *const profibus_bus_keys[] = {
 
 bool bench_parse_baud(const char *text, uint32_t *baud, struct error *error)
 {
-    char copy[64];
-    snprintf(copy, sizeof copy, "%s", text);
-    /* "187,500" is 187.5k in either reading, and no other reading is a rate. */
-    char *comma = strchr(copy, ',');
-    if (comma != NULL) {
-        *comma = '.';
-    }
-    double number = 0;
-    const char *unit = "";
-    if (parse_real(copy, &number, &unit, error)) {
-        double factor = (*unit | 0x20) == 'k' ? 1e3 : (*unit | 0x20) == 'm' ? 1e6 : 1;
-        unit += factor > 1;
-        factor = factor == 1 && strchr(copy, '.') != NULL && number < 1000 ? 1e3 : factor;
-        bool plain = *unit == '\0' || name_equal(unit, "bit/s") || name_equal(unit, "baud") ||
-                     name_equal(unit, "bps") || name_equal(unit, "bd");
-        for (size_t i = 0; i < FDL_RATE_COUNT && plain; i++) {
-            if (fabs(number * factor - fdl_rates[i].baud) < 0.5) {
-                *baud = fdl_rates[i].baud;
-                return true;
-            }
-        }
+    uint32_t rate = parse_bit_rate(text);
+    if (fdl_rate_index(rate) >= 0) {
+        *baud = rate;
+        return true;
     }
     return FAIL(error,
                 "\"%s\" is no PROFIBUS rate; choose from 9600, 19200, 45450, 93750, 187500, 500k, "
