@@ -20,17 +20,25 @@ static bool fail_io(const struct descriptor_port *self, int cause, struct error 
     return FAIL(error, "%s: %s", self->name, hung_up ? self->lost : strerror(cause));
 }
 
+bool descriptor_offer(const struct descriptor_port *self, const uint8_t *bytes, size_t length,
+                      size_t *taken, struct error *error)
+{
+    ssize_t count =
+        self->socket ? send(self->fd, bytes, length, MSG_NOSIGNAL) : write(self->fd, bytes, length);
+    *taken = count > 0 ? (size_t)count : 0;
+    return count >= 0 || errno == EAGAIN || errno == EINTR || fail_io(self, errno, error);
+}
+
 bool descriptor_send(struct port *port, const uint8_t *bytes, size_t length, struct error *error)
 {
     const struct descriptor_port *self = (struct descriptor_port *)port;
     time_ns deadline = TIME_NEVER;
     for (size_t sent = 0;;) {
-        ssize_t count = self->socket ? send(self->fd, bytes + sent, length - sent, MSG_NOSIGNAL)
-                                     : write(self->fd, bytes + sent, length - sent);
-        if (count < 0 && errno != EAGAIN && errno != EINTR) {
-            return fail_io(self, errno, error);
+        size_t count = 0;
+        if (!descriptor_offer(self, bytes + sent, length - sent, &count, error)) {
+            return false;
         }
-        sent += count > 0 ? (size_t)count : 0;
+        sent += count;
         if (sent == length) {
             return true;
         }

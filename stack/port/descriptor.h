@@ -18,6 +18,10 @@ bool descriptor_send(struct port *port, const uint8_t *bytes, size_t length, str
 bool descriptor_receive(struct port *port, time_ns deadline, int wake_fd, struct port_input *input,
                         struct error *error);
 
+/* Writes what fits now, which may be nothing. */
+bool descriptor_offer(const struct descriptor_port *self, const uint8_t *bytes, size_t length,
+                      size_t *taken, struct error *error);
+
 /* For a backlog's `measure`, on a tty or a socket. */
 size_t descriptor_queued(struct port *port);
 

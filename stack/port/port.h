@@ -6,6 +6,10 @@
 #include "base/time.h"
 #include "stack/port/adapter.h"
 
+/* Those of stack/canopen/port/, which port_open refuses. */
+#define SLCAN_PREFIX "slcan:"
+#define SOCKETCAN_PREFIX "can:"
+
 enum {
     PORT_CHUNK = 512,
     /* Many telegrams can be queued, so a queue that stays full this long has stopped draining. */
@@ -82,6 +86,9 @@ static inline bool port_passes(bool passed, struct port_facts *facts, enum port_
     }
     return passed;
 }
+
+/* In any letter case. */
+bool port_has_prefix(const char *name, const char *prefix);
 
 /* NULL is a failure, whose message names the port, the cause and the remedy. */
 struct port *port_open(const struct port_options *options, struct error *error);

@@ -18,6 +18,7 @@
 #include "stack/port/holder.h"
 #include "stack/port/line.h"
 #include "stack/port/marks.h"
+#include "stack/port/pty_link.h"
 #include "stack/port/tty_setup.h"
 
 struct tty {
@@ -91,6 +92,10 @@ static bool may_be_tty(const struct stat *device)
 
 static bool find_device(const char *name, char *path, struct stat *device, struct error *error)
 {
+    if (pty_link_is_orphan(name)) {
+        return FAIL(error, "its simulator has died, so the link may now lead to another terminal; "
+                           "start `pbdp sim` again");
+    }
     if (realpath(name, path) != NULL && stat(path, device) == 0) {
         return may_be_tty(device) || explain_not_a_tty(error);
     }
@@ -160,7 +165,7 @@ static bool take_real(struct tty *tty, const char *path, const struct port_optio
     }
     tty->base.port.functions = &real_functions;
     tty->base.port.paced = true;
-    tty->base.lost = "the adapter was unplugged, or has failed";
+    tty->base.lost = TTY_LOST;
     tty->backlog = (struct backlog){.measure = descriptor_queued, .baud = options->baud};
     tty->exclusive = true;
     facts->kind = PORT_TTY;
@@ -176,9 +181,28 @@ static bool take_pseudo(struct tty *tty, const struct port_options *options,
                         struct port_facts *facts, struct error *error)
 {
     tty->base.port.functions = &pseudo_functions;
-    tty->base.lost = "the program at the other end has closed the pseudo-terminal";
+    tty->base.lost = TTY_PSEUDO_LOST;
     facts->kind = PORT_PSEUDO_TERMINAL;
     return tty_setup_pseudo(tty->base.fd, options, error);
+}
+
+static bool open_locked(const char *name, int *fd, char *path, struct stat *device,
+                        struct port_facts *facts, struct error *error)
+{
+    return find_device(name, path, device, error) && open_device(fd, path, device, facts, error) &&
+           port_passes(lock_device(*fd, path, error), facts, PORT_HELD);
+}
+
+bool tty_claim(const char *name, int *fd, struct tty_claim *claim, struct error *error)
+{
+    struct port_facts facts;
+    struct stat device = {0};
+    *fd = -1;
+    if (!open_locked(name, fd, claim->path, &device, &facts, error)) {
+        return false;
+    }
+    claim->pseudo = is_pseudo(claim->path, &device);
+    return claim->pseudo || check_sole_user(*fd, claim->path, error);
 }
 
 static bool take(struct tty *tty, const struct port_options *options, struct port_facts *facts,
@@ -186,9 +210,7 @@ static bool take(struct tty *tty, const struct port_options *options, struct por
 {
     char path[PATH_MAX];
     struct stat device = {0};
-    if (!find_device(options->name, path, &device, error) ||
-        !open_device(&tty->base.fd, path, &device, facts, error) ||
-        !port_passes(lock_device(tty->base.fd, path, error), facts, PORT_HELD)) {
+    if (!open_locked(options->name, &tty->base.fd, path, &device, facts, error)) {
         return false;
     }
     /* First of all: open() has raised RTS, which holds the transmitter on and jams the bus. */

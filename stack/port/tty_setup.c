@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <libserialport.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
@@ -30,13 +31,13 @@ static bool library_open(struct sp_port *serial, int locked_fd)
     return sp_open(serial, SP_MODE_READ_WRITE) == SP_OK;
 }
 
-static bool library_configure(struct sp_port *serial, uint32_t baud)
+static bool library_configure(struct sp_port *serial, uint32_t baud, bool parity)
 {
     struct sp_port_config *config = NULL;
     bool done = sp_new_config(&config) == SP_OK &&
                 sp_set_config_baudrate(config, (int)baud) == SP_OK &&
                 sp_set_config_bits(config, 8) == SP_OK &&
-                sp_set_config_parity(config, SP_PARITY_EVEN) == SP_OK &&
+                sp_set_config_parity(config, parity ? SP_PARITY_EVEN : SP_PARITY_NONE) == SP_OK &&
                 sp_set_config_stopbits(config, 1) == SP_OK &&
                 sp_set_config_flowcontrol(config, SP_FLOWCONTROL_NONE) == SP_OK &&
                 sp_set_config(serial, config) == SP_OK;
@@ -45,13 +46,13 @@ static bool library_configure(struct sp_port *serial, uint32_t baud)
 }
 
 /* The settings belong to the tty, which our own descriptor keeps open after the library's. */
-static bool library_set_format(int fd, const char *path, uint32_t baud)
+static bool library_set_format(int fd, const char *path, uint32_t baud, bool parity)
 {
     struct sp_port *serial = NULL;
     if (sp_get_port_by_name(path, &serial) != SP_OK) {
         return false;
     }
-    bool done = library_open(serial, fd) && library_configure(serial, baud);
+    bool done = library_open(serial, fd) && library_configure(serial, baud, parity);
     int cause = errno;
     sp_close(serial);
     sp_free_port(serial);
@@ -59,16 +60,17 @@ static bool library_set_format(int fd, const char *path, uint32_t baud)
     return done && flock(fd, LOCK_EX | LOCK_NB) == 0;
 }
 
-static bool set_format(int fd, const char *path, uint32_t baud, struct adapter *adapter)
+static bool set_format(int fd, const char *path, uint32_t baud, bool parity,
+                       struct adapter *adapter)
 {
     /* libserialport refuses a node that sysfs doesn't list, such as one renamed in a container. */
     if (!adapter_describe(adapter, path)) {
-        return line_set_format(fd, baud, true);
+        return line_set_format(fd, baud, parity);
     }
     /* tcsetattr gives EINVAL when the driver drops the only change. Reading back tells which. */
-    return library_set_format(fd, path, baud) ||
+    return library_set_format(fd, path, baud, parity) ||
            (errno == EINVAL && flock(fd, LOCK_EX | LOCK_NB) == 0 &&
-            line_set_format(fd, baud, true));
+            line_set_format(fd, baud, parity));
 }
 
 /* 0 if it is not known. */
@@ -131,7 +133,7 @@ bool tty_setup_real(struct descriptor_port *tty, const char *path,
                     struct error *error)
 {
     struct adapter *adapter = &facts->adapter;
-    if (!set_format(tty->fd, path, options->baud, adapter) || !line_make_raw(tty->fd, true)) {
+    if (!set_format(tty->fd, path, options->baud, true, adapter) || !line_make_raw(tty->fd, true)) {
         facts->obstacle = PORT_WRONG_RATE;
         return fail_setting(options->baud, error);
     }
@@ -147,6 +149,24 @@ bool tty_setup_real(struct descriptor_port *tty, const char *path,
     facts->latency_timer_ms = adapter_latency_timer_ms(adapter);
     note_warning(&tty->port, adapter, options->baud, low_latency || facts->latency_timer_ms == 1);
     return true;
+}
+
+bool tty_setup_plain(int fd, const struct tty_claim *claim, uint32_t baud, struct adapter *adapter,
+                     struct error *error)
+{
+    struct line_state line;
+    bool set = claim->pseudo ? line_set_format(fd, baud, false)
+                             : set_format(fd, claim->path, baud, false, adapter);
+    if (!set || !line_make_raw(fd, !claim->pseudo) || !line_read(fd, &line)) {
+        return FAIL(error, "cannot set the serial line to %u bit/s (%s); try another speed", baud,
+                    strerror(errno));
+    }
+    line_set_low_latency(fd);
+    /* A UART's two ends may differ by a few percent. */
+    return fabs((double)line.baud / baud - 1) <= 0.03 ||
+           FAIL(error,
+                "the driver set the serial line to %u bit/s instead of %u; try another speed",
+                line.baud, baud);
 }
 
 /* It has no line errors to mark, and the setting would outlast us and surprise the next user. */

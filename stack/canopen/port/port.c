@@ -1,8 +1,21 @@
 #include "stack/canopen/port/port.h"
 
+#include "stack/canopen/port/slcan.h"
+
 struct port *can_port_open(const char *name, uint32_t baud, struct error *error)
 {
-    (void)baud;
-    error_set(error, NOWHERE, "%s: this build has no CAN ports", name);
+    if (name == NULL || name[0] == '\0') {
+        error_set(error, NOWHERE,
+                  "no port is given; name one, such as slcan:/dev/ttyACM0 or can:can0");
+        return NULL;
+    }
+    if (port_has_prefix(name, SLCAN_PREFIX)) {
+        return slcan_open(name, baud, error);
+    }
+    /* No guessing: it may be an RS-485 adapter on a live PROFIBUS. */
+    error_set(error, NOWHERE,
+              "%s: is no CANopen port; write slcan:PATH for a serial CAN adapter, as in "
+              "slcan:/dev/ttyACM0, or can:NAME for SocketCAN, as in can:can0",
+              name);
     return NULL;
 }

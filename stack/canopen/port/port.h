@@ -5,9 +5,6 @@
 #include "stack/canopen/port/item.h"
 #include "stack/port/port.h"
 
-#define SLCAN_PREFIX "slcan:"
-#define SOCKETCAN_PREFIX "can:"
-
 /* `baud` is 0 if the user has stated none. NULL is a failure. */
 struct port *can_port_open(const char *name, uint32_t baud, struct error *error);
 

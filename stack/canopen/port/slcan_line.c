@@ -44,6 +44,12 @@ size_t slcan_encode(const struct canopen_frame *frame, char text[SLCAN_MAX_FRAME
     return (size_t)(end - text);
 }
 
+size_t slcan_length(const struct canopen_frame *frame)
+{
+    size_t digits = frame->extended ? EXTENDED_ID_DIGITS : STANDARD_ID_DIGITS;
+    return digits + 2 + (frame->remote ? 0 : 2 * (size_t)frame->length);
+}
+
 /* Returns how many characters the kind, the id and the length take, or 0. */
 static size_t decode_head(const char *line, size_t length, struct canopen_frame *frame)
 {
@@ -70,7 +76,7 @@ bool slcan_decode(const char *line, size_t length, struct canopen_frame *frame)
         return false;
     }
     size_t count = frame->remote ? 0 : frame->length;
-    size_t end = head + 2 * count;
+    size_t end = slcan_length(frame);
     uint32_t value = 0;
     if (length != end &&
         (length != end + STAMP_DIGITS || !get_hex(line + end, STAMP_DIGITS, &value))) {

@@ -24,6 +24,9 @@ enum slcan_flag {
 /* Writes "t1232AABB" and CR, with no NUL. Returns the length. */
 size_t slcan_encode(const struct canopen_frame *frame, char text[SLCAN_MAX_FRAME_TEXT]);
 
+/* The length of its line, without a time stamp and the CR. */
+size_t slcan_length(const struct canopen_frame *frame);
+
 /* Whether the line, without its end, is exactly one frame. A time stamp is skipped. */
 bool slcan_decode(const char *line, size_t length, struct canopen_frame *frame);
 

@@ -1,0 +1,10 @@
+/* The port on an SLCAN adapter's tty, or on a pseudo-terminal. */
+#ifndef STACK_CANOPEN_PORT_SLCAN_H
+#define STACK_CANOPEN_PORT_SLCAN_H
+
+#include "stack/port/port.h"
+
+/* `name` is "slcan:PATH" or "slcan:PATH@SERIALRATE". */
+struct port *slcan_open(const char *name, uint32_t baud, struct error *error);
+
+#endif
