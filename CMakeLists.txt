@@ -36,7 +36,7 @@ set(PBDP_STRICT_WARNINGS -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-set(PBDP_LIBRARY_MODULES inih jansson libserialport libftdi1>=1.5 libusb-1.0)
+set(PBDP_LIBRARY_MODULES inih jansson libserialport libftdi1>=1.5 libusb-1.0 libsocketcan)
 pkg_check_modules(PBDP_LIBRARY_DEPS REQUIRED IMPORTED_TARGET ${PBDP_LIBRARY_MODULES})
 
 # Every layer with its internal symbols, for the program and the tests.

@@ -1,6 +1,7 @@
 #include "stack/canopen/port/port.h"
 
 #include "stack/canopen/port/slcan.h"
+#include "stack/canopen/port/socketcan.h"
 
 struct port *can_port_open(const char *name, uint32_t baud, struct error *error)
 {
@@ -11,6 +12,9 @@ struct port *can_port_open(const char *name, uint32_t baud, struct error *error)
     }
     if (port_has_prefix(name, SLCAN_PREFIX)) {
         return slcan_open(name, baud, error);
+    }
+    if (port_has_prefix(name, SOCKETCAN_PREFIX)) {
+        return socketcan_open(name, baud, error);
     }
     /* No guessing: it may be an RS-485 adapter on a live PROFIBUS. */
     error_set(error, NOWHERE,

@@ -168,6 +168,7 @@ static void hear_frame(struct slcan_channel *channel, const struct canopen_frame
         can_inbox_event(&channel->inbox, CAN_ITEM_BUS_ERRORS, NULL, now);
     }
     channel->unanswered_since = TIME_NEVER;
+    channel->refusing_since = TIME_NEVER;
     channel->alone = false;
     if (keeps_style(channel, frame)) {
         can_inbox_frame(&channel->inbox, frame, now);
