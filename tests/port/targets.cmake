@@ -13,4 +13,11 @@ add_dependencies(test_support serial_shim)
 target_compile_definitions(test_support PUBLIC PBDP_SERIAL_SHIM="$<TARGET_FILE:serial_shim>")
 target_sources(test_support PRIVATE ${CMAKE_CURRENT_LIST_DIR}/shim.c
                ${CMAKE_CURRENT_LIST_DIR}/ports.c ${CMAKE_CURRENT_LIST_DIR}/usb_chips.c
-               ${CMAKE_CURRENT_LIST_DIR}/bridge.c)
+               ${CMAKE_CURRENT_LIST_DIR}/bridge.c ${CMAKE_CURRENT_LIST_DIR}/can_items.c)
+
+# The stand-in for SocketCAN; see can_kernel.h.
+target_sources(port_socketcan PRIVATE ${CMAKE_CURRENT_LIST_DIR}/can_kernel.c)
+foreach(call socket bind setsockopt ioctl sendmmsg recvmmsg if_nameindex if_freenameindex access
+        syscall)
+  target_link_options(port_socketcan PRIVATE LINKER:--wrap=${call})
+endforeach()

@@ -12,6 +12,8 @@
 
 #include "stack/port/port.h"
 
+#define DOWN "the interface is down;"
+
 /*
  * libsocketcan prints its failures on the terminal. So it is asked nothing about a virtual link,
  * and to change nothing without the right to.
@@ -83,14 +85,14 @@ bool can_interface_explain(const struct can_interface *interface, const char *ca
 static bool start(const struct can_interface *interface, struct error *error)
 {
     if (interface->baud == 0 || !interface->may_configure) {
-        return can_interface_explain(interface, CAN_INTERFACE_DOWN, error);
+        return can_interface_explain(interface, DOWN, error);
     }
     if ((!interface->controller || can_set_bitrate(interface->name, interface->baud) == 0) &&
         can_do_start(interface->name) == 0) {
         return true;
     }
     int cause = errno;
-    can_interface_explain(interface, CAN_INTERFACE_DOWN, error);
+    can_interface_explain(interface, DOWN, error);
     return FAIL_WITHIN(error, NOWHERE, "cannot start it (%s)", strerror(cause));
 }
 

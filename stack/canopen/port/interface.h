@@ -7,8 +7,6 @@
 #include "base/error.h"
 #include "stack/canopen/port/item.h"
 
-#define CAN_INTERFACE_DOWN "the interface is down;"
-
 struct can_interface {
     char name[IF_NAMESIZE];
     int index;

@@ -5,6 +5,10 @@
 #define FIRST_RESTART_PAUSE (100 * TIME_MS)
 #define MAX_RESTART_PAUSE (2 * TIME_SECOND)
 #define BUS_OFF_MEMORY (5 * TIME_SECOND)
+#define MAX_ABSENCE TIME_SECOND
+#define CATCH_UP_TIME (40 * TIME_MS)
+
+#define ABSENCE_REMEDY "pbdp did not run for over a second; keep the computer from sleeping"
 
 enum {
     ROOM_FOR_CONDITIONS = 32
@@ -17,9 +21,19 @@ static void add_item(struct can_inbox *inbox, struct can_item item)
     }
 }
 
+void can_inbox_look(struct can_inbox *inbox, bool found_input, time_ns now)
+{
+    if (found_input && inbox->last_look != 0 && now - inbox->last_look > MAX_ABSENCE) {
+        inbox->stale_until = now + CATCH_UP_TIME;
+    }
+    inbox->last_look = now;
+}
+
 void can_inbox_frame(struct can_inbox *inbox, const struct canopen_frame *frame, time_ns now)
 {
-    if (inbox->count < CAN_QUEUE_LENGTH - ROOM_FOR_CONDITIONS) {
+    if (now < inbox->stale_until) {
+        can_inbox_event(inbox, CAN_ITEM_OVERRUN, ABSENCE_REMEDY, now);
+    } else if (inbox->count < CAN_QUEUE_LENGTH - ROOM_FOR_CONDITIONS) {
         add_item(inbox, (struct can_item){.kind = CAN_ITEM_FRAME, .frame = *frame});
     } else {
         can_inbox_event(inbox, CAN_ITEM_OVERRUN, NULL, now);

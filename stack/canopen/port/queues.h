@@ -21,11 +21,19 @@ struct can_inbox {
         bool held;
         const char *remedy;
     } events[CAN_ITEM_ACTIVE];
+    time_ns last_look;
+    time_ns stale_until;
     bool passive;
     bool bus_off;
     time_ns last_bus_off;
     time_ns restart_pause; /* grows while bus-off keeps coming back, so as to spare the bus */
 };
+
+/*
+ * Call it after each wait for input, and wait no longer than CAN_REPEAT_INTERVAL. Frames that have
+ * piled up while the program didn't run are old, so they are dropped, and told as an overrun.
+ */
+void can_inbox_look(struct can_inbox *inbox, bool found_input, time_ns now);
 
 void can_inbox_frame(struct can_inbox *inbox, const struct canopen_frame *frame, time_ns now);
 /* Repeats within CAN_REPEAT_INTERVAL are held, and come as one item at its end. */

@@ -7,7 +7,6 @@
 /* Well over an FTDI chip's 16 ms. */
 #define QUIET_TIME (40 * TIME_MS)
 #define ANSWER_TIME (300 * TIME_MS)
-#define DEAD_TIME (2500 * TIME_MS)
 #define POLL_INTERVAL (100 * TIME_MS)
 #define ALONE_TIME (500 * TIME_MS)
 
@@ -212,6 +211,7 @@ static void hear_piece(struct slcan_channel *channel, enum slcan_piece piece, ti
 void slcan_channel_hear(struct slcan_channel *channel, const uint8_t *bytes, size_t length,
                         time_ns now)
 {
+    can_inbox_look(&channel->inbox, length > 0, now);
     for (size_t i = 0; i < length; i++) {
         enum slcan_piece piece = slcan_split(&channel->splitter, bytes[i]);
         if (piece != SLCAN_PIECE_NONE) {
@@ -224,15 +224,15 @@ void slcan_channel_hear(struct slcan_channel *channel, const uint8_t *bytes, siz
 static time_ns process_closing(struct slcan_channel *channel, time_ns now)
 {
     if (channel->acknowledges && channel->answers == 0) {
-        if (now >= channel->since + DEAD_TIME) {
+        if (now >= channel->since + SLCAN_DEAD_TIME) {
             enter(channel, SLCAN_DEAD, now);
         }
-        return channel->since + DEAD_TIME;
+        return channel->since + SLCAN_DEAD_TIME;
     }
     time_ns quiet = channel->last_byte + (channel->second_try ? ANSWER_TIME : QUIET_TIME);
     /* An adapter that ignores `C` never falls quiet. */
-    time_ns due =
-        time_earlier(quiet, channel->since + (channel->acknowledges ? DEAD_TIME : ANSWER_TIME));
+    time_ns due = time_earlier(quiet, channel->since +
+                                          (channel->acknowledges ? SLCAN_DEAD_TIME : ANSWER_TIME));
     due = time_later(due,
                      channel->since + (channel->inbox.bus_off ? channel->inbox.restart_pause : 0));
     if (now < due) {

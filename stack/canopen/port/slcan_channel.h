@@ -5,6 +5,8 @@
 #include "stack/canopen/port/queues.h"
 #include "stack/canopen/port/slcan_line.h"
 
+#define SLCAN_DEAD_TIME (2500 * TIME_MS)
+
 enum slcan_state {
     SLCAN_CLOSING, /* `C` is sent, and whatever still comes is old */
     SLCAN_OPENING, /* `Sn` and `O` are sent to an adapter that is known to acknowledge */
@@ -57,6 +59,7 @@ struct slcan_channel {
 void slcan_channel_start(struct slcan_channel *channel, uint32_t baud, time_ns frame_time,
                          bool paced, time_ns now);
 
+/* Call it after each wait, even with no bytes. */
 void slcan_channel_hear(struct slcan_channel *channel, const uint8_t *bytes, size_t length,
                         time_ns now);
 

@@ -37,12 +37,11 @@ struct socketcan {
 
 static bool fail_io(const struct socketcan *self, int cause, struct error *error)
 {
-    if (cause == ENETDOWN) {
-        can_interface_explain(&self->interface, CAN_INTERFACE_DOWN, error);
-    } else if (cause == ENODEV || cause == ENXIO) {
-        can_interface_explain(&self->interface,
-                              "the adapter was unplugged; plug it in again, and if it stays down,",
-                              error);
+    /* An adapter that is unplugged goes down first, so the two cannot be told apart. */
+    if (cause == ENETDOWN || cause == ENODEV || cause == ENXIO) {
+        can_interface_explain(
+            &self->interface,
+            "the interface went down, or its adapter was unplugged; plug that in, and", error);
     } else {
         error_set(error, NOWHERE, "%s", strerror(cause));
     }
@@ -126,7 +125,7 @@ static void note_drops(struct socketcan *self, struct msghdr *message, time_ns n
     }
 }
 
-static bool read_frames(struct socketcan *self, struct error *error)
+static bool read_frames(struct socketcan *self, time_ns now, struct error *error)
 {
     struct can_frame frames[READ_BATCH];
     struct iovec parts[READ_BATCH];
@@ -143,7 +142,6 @@ static bool read_frames(struct socketcan *self, struct error *error)
     if (count < 0) {
         return errno == EAGAIN || errno == EINTR || fail_io(self, errno, error);
     }
-    time_ns now = clock_now();
     for (int i = 0; i < count; i++) {
         enum can_item_kind state = CAN_ITEM_ACTIVE;
         note_drops(self, &messages[i].msg_hdr, now);
@@ -176,11 +174,14 @@ static bool socketcan_receive(struct port *port, time_ns deadline, int wake_fd,
     bool alive = write_frames(self, now, error);
     deadline = time_earlier(deadline, can_inbox_release(&self->inbox, now));
     deadline = time_earlier(deadline, self->next_check);
-    deadline = time_earlier(deadline, self->outbox.count > 0 ? now + RETRY_INTERVAL : TIME_NEVER);
+    deadline = time_earlier(deadline,
+                            now + (self->outbox.count > 0 ? RETRY_INTERVAL : CAN_REPEAT_INTERVAL));
     struct pollfd fds[] = {{.fd = self->fd, .events = POLLIN}, {.fd = wake_fd, .events = POLLIN}};
     if (alive && self->inbox.count == 0) {
-        alive = clock_poll(fds, 2, deadline) >= 0 ? fds[0].revents == 0 || read_frames(self, error)
-                                                  : fail_io(self, errno, error);
+        alive = clock_poll(fds, 2, deadline) >= 0 || fail_io(self, errno, error);
+        now = clock_now();
+        can_inbox_look(&self->inbox, fds[0].revents != 0, now);
+        alive = alive && (fds[0].revents == 0 || read_frames(self, now, error));
     }
     input->woken = fds[1].revents != 0;
     can_inbox_take(&self->inbox, input);
