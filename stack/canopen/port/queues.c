@@ -43,6 +43,9 @@ void can_inbox_frame(struct can_inbox *inbox, const struct canopen_frame *frame,
 void can_inbox_event(struct can_inbox *inbox, enum can_item_kind kind, const char *remedy,
                      time_ns now)
 {
+    if (remedy == NULL && inbox->events[kind].held) {
+        remedy = inbox->events[kind].remedy;
+    }
     inbox->events[kind].remedy = remedy;
     inbox->events[kind].held = now < inbox->events[kind].quiet_until;
     if (!inbox->events[kind].held) {
@@ -75,7 +78,7 @@ time_ns can_inbox_release(struct can_inbox *inbox, time_ns now)
     time_ns next = TIME_NEVER;
     for (enum can_item_kind kind = CAN_ITEM_OVERRUN; kind < CAN_ITEM_ACTIVE; kind++) {
         if (inbox->events[kind].held) {
-            can_inbox_event(inbox, kind, inbox->events[kind].remedy, now);
+            can_inbox_event(inbox, kind, NULL, now);
         }
         if (inbox->events[kind].held) {
             next = time_earlier(next, inbox->events[kind].quiet_until);
