@@ -11,6 +11,13 @@ enum {
     FIRST_OBJECT = 0x1000
 };
 
+enum reading_step {
+    READ_COB_ID,
+    READ_TYPE,
+    READ_TIMER,
+    READ_COUNT /* and then the entries */
+};
+
 uint16_t pdo_settings_index(const struct pdo *pdo)
 {
     return (uint16_t)((pdo->to_node ? 0x1400 : 0x1800) + pdo->number);
@@ -40,6 +47,53 @@ static size_t bit_count(const struct pdo *pdo)
     return bits;
 }
 
+size_t pdo_size(const struct pdo *pdo)
+{
+    return (bit_count(pdo) + 7) / 8;
+}
+
+bool pdo_entry_is_filler(struct pdo_entry entry)
+{
+    return entry.address.index <= LAST_FILLER;
+}
+
+bool pdo_next_read(const struct pdo *pdo, const struct pdo_reading *reading,
+                   struct sdo_address *address, size_t *size)
+{
+    static const uint8_t subs[] = {SUB_COB_ID, SUB_TYPE, SUB_TIMER};
+    static const uint8_t sizes[] = {4, 1, 2, 1};
+    size_t step = reading->step;
+    *address = step < READ_COUNT
+                   ? (struct sdo_address){pdo_settings_index(pdo), subs[step]}
+                   : (struct sdo_address){pdo_mapping_index(pdo), (uint8_t)(step - READ_COUNT)};
+    *size = step <= READ_COUNT ? sizes[step] : 4;
+    return !reading->ended;
+}
+
+void pdo_take_read(struct pdo *pdo, struct pdo_reading *reading, const uint32_t *value)
+{
+    size_t step = reading->step++;
+    uint32_t number = value != NULL ? *value : 0;
+    if (step == READ_COB_ID) {
+        pdo->cob_id = value != NULL ? number : PDO_OFF;
+        pdo->count = pdo->timer_ms = 0;
+    } else if (step == READ_TYPE) {
+        pdo->type = value != NULL ? (uint8_t)number : PDO_ON_EVENT;
+        reading->step += pdo->to_node || pdo->stays_on;
+    } else if (step == READ_TIMER) {
+        pdo->timer_ms = (uint16_t)number;
+        reading->has_timer = value != NULL;
+    } else if (step == READ_COUNT) {
+        pdo->count = number <= PDO_MAX_ENTRIES ? number : 0;
+    } else {
+        pdo->entries[step - READ_COUNT - 1] = pdo_entry_decode(number);
+    }
+    bool failed = (value == NULL && step != READ_TYPE && step != READ_TIMER) ||
+                  (step == READ_COUNT && number > PDO_MAX_ENTRIES);
+    reading->exists = !failed && step == READ_COUNT + pdo->count;
+    reading->ended = failed || reading->exists;
+}
+
 bool pdo_mapping_is_sound(const struct pdo *pdo)
 {
     if (pdo->count > PDO_MAX_ENTRIES) {
@@ -55,7 +109,7 @@ bool pdo_mapping_is_sound(const struct pdo *pdo)
     return bit_count(pdo) <= MAX_BITS;
 }
 
-static uint32_t frame_id(uint32_t cob_id)
+uint32_t pdo_frame_id(uint32_t cob_id)
 {
     return cob_id & (cob_id & PDO_EXTENDED ? PDO_EXTENDED - 1 : 0x7FF);
 }
@@ -65,7 +119,7 @@ bool pdo_id_is_allowed(uint32_t cob_id)
     static const uint16_t barred[][2] = {{0x000, 0x07F}, {0x101, 0x180}, {0x581, 0x5FF},
                                          {0x601, 0x67F}, {0x6E0, 0x6FF}, {0x701, 0x7FF}};
     for (size_t i = 0; !(cob_id & PDO_EXTENDED) && i < COUNT_OF(barred); i++) {
-        if (frame_id(cob_id) >= barred[i][0] && frame_id(cob_id) <= barred[i][1]) {
+        if (pdo_frame_id(cob_id) >= barred[i][0] && pdo_frame_id(cob_id) <= barred[i][1]) {
             return false;
         }
     }
@@ -74,7 +128,7 @@ bool pdo_id_is_allowed(uint32_t cob_id)
 
 bool pdo_unpack(const struct pdo *pdo, const struct canopen_frame *frame, uint64_t *values)
 {
-    if ((pdo->cob_id & PDO_OFF) || frame->id != frame_id(pdo->cob_id) || frame->remote ||
+    if ((pdo->cob_id & PDO_OFF) || frame->id != pdo_frame_id(pdo->cob_id) || frame->remote ||
         frame->extended != ((pdo->cob_id & PDO_EXTENDED) != 0) ||
         8U * frame->length < bit_count(pdo)) {
         return false;
@@ -91,9 +145,9 @@ bool pdo_unpack(const struct pdo *pdo, const struct canopen_frame *frame, uint64
 
 struct canopen_frame pdo_pack(const struct pdo *pdo, const uint64_t *values)
 {
-    struct canopen_frame frame = {.id = frame_id(pdo->cob_id),
+    struct canopen_frame frame = {.id = pdo_frame_id(pdo->cob_id),
                                   .extended = (pdo->cob_id & PDO_EXTENDED) != 0,
-                                  .length = (uint8_t)((bit_count(pdo) + 7) / 8)};
+                                  .length = (uint8_t)pdo_size(pdo)};
     unsigned at = 0;
     for (size_t i = 0; i < pdo->count; i++) {
         for (unsigned bit = 0; bit < pdo->entries[i].bits; bit++, at++) {

@@ -9,6 +9,14 @@ enum {
     PDO_MAX_WRITES = PDO_MAX_ENTRIES + 7
 };
 
+/* Transmission types. */
+enum {
+    PDO_EVERY_SYNC = 1,
+    PDO_LAST_SYNC_TYPE = 240,
+    PDO_ON_VENDOR_EVENT = 254,
+    PDO_ON_EVENT = 255
+};
+
 /* Bits of a COB-ID. */
 #define PDO_OFF UINT32_C(0x80000000)
 #define PDO_NO_RTR UINT32_C(0x40000000)
@@ -37,6 +45,26 @@ struct pdo_write {
     uint32_t value;
     size_t size;
 };
+
+/* How far a PDO's records have been read. Begin with zero. */
+struct pdo_reading {
+    size_t step;
+    bool exists; /* its id and its whole mapping are known */
+    bool has_timer;
+    bool ended;
+};
+
+/* What to read next, for a PDO whose direction and number are set. False when all is known. */
+bool pdo_next_read(const struct pdo *pdo, const struct pdo_reading *reading,
+                   struct sdo_address *address, size_t *size);
+/* `value` is NULL if the node has refused that read. */
+void pdo_take_read(struct pdo *pdo, struct pdo_reading *reading, const uint32_t *value);
+
+/* The id that its frames have, and their length. */
+uint32_t pdo_frame_id(uint32_t cob_id);
+size_t pdo_size(const struct pdo *pdo);
+/* An entry that only fills a gap in the frame. */
+bool pdo_entry_is_filler(struct pdo_entry entry);
 
 uint16_t pdo_settings_index(const struct pdo *pdo);
 uint16_t pdo_mapping_index(const struct pdo *pdo);

@@ -9,8 +9,10 @@ enum {
 
 void sdo_init(struct sdo_client *client, uint8_t node, time_ns timeout)
 {
-    *client = (struct sdo_client){
-        .node = node, .timeout = timeout, .landmarks = {{0x1000, 0}, {0x1001, 0}}};
+    *client = (struct sdo_client){.node = node,
+                                  .timeout = timeout,
+                                  .landmarks = {{.addresses = {{0x1000, 0}, {0x1001, 0}}},
+                                                {.addresses = {{0x100B, 0}, {0x1014, 0}}}}};
 }
 
 uint8_t *sdo_queue(struct sdo_client *client, unsigned command)
@@ -31,15 +33,10 @@ uint8_t *sdo_queue_addressed(struct sdo_client *client, unsigned command,
     return data;
 }
 
-static bool same_address(struct sdo_address left, struct sdo_address right)
-{
-    return left.index == right.index && left.sub == right.sub;
-}
-
 static bool names(const struct canopen_frame *reply, struct sdo_address address)
 {
     struct sdo_address named = {(uint16_t)bytes_get_little(reply->data + 1, 2), reply->data[3]};
-    return reply->length >= SDO_HEAD && same_address(named, address);
+    return reply->length >= SDO_HEAD && sdo_same_address(named, address);
 }
 
 void sdo_finish(struct sdo_client *client, enum sdo_outcome outcome)
@@ -57,8 +54,11 @@ void sdo_expect_late_replies(struct sdo_client *client)
 {
     client->owed = true;
     client->unfinished = client->transfer->address;
-    client->landmark = same_address(client->transfer->address, client->landmarks[0]) ? 1 : 0;
-    client->landmark_reads = 0;
+    for (size_t i = 0; i < SDO_LANDMARK_PAIRS; i++) {
+        struct sdo_landmarks *pair = &client->landmarks[i];
+        pair->next = sdo_same_address(client->unfinished, pair->addresses[0]) ? 1 : 0;
+        pair->reads = 0;
+    }
 }
 
 static void queue_abort(struct sdo_client *client, uint32_t code)
@@ -105,7 +105,7 @@ void sdo_begin(struct sdo_client *client, struct sdo_transfer *transfer)
 {
     transfer->outcome = SDO_PENDING;
     transfer->abort_code = 0;
-    transfer->in_doubt = false;
+    transfer->in_doubt = transfer->was_cut = false;
     client->transfer = transfer;
 }
 
@@ -145,12 +145,31 @@ static void take_proof(struct sdo_client *client, const struct canopen_frame *re
     /* An abort of a stray segment may echo bytes that look like the landmark's address. */
     bool answers = reply->data[0] == ABORT ? abort_code_of(reply) >> 24 > PROTOCOL_CLASS
                                            : (reply->data[0] & SDO_COMMAND_MASK) == READ;
-    if (client->landmark_reads > 0 && answers &&
-        names(reply, client->landmarks[client->landmark])) {
-        client->owed = client->landmark_reads > 1;
-        client->landmark ^= 1;
-        client->landmark_reads = 0;
+    struct sdo_landmarks *pair = &client->landmarks[client->pair];
+    if (pair->reads > 0 && answers && names(reply, pair->addresses[pair->next])) {
+        client->owed = pair->reads > 1;
+        pair->next ^= 1;
+        pair->reads = 0;
+        client->pair_seems_absent = false;
         client->state = SDO_IDLE;
+    } else if (reply->data[0] == ABORT && names(reply, (struct sdo_address){0, 0})) {
+        client->pair_seems_absent = true;
+    }
+}
+
+bool sdo_withdraw(struct sdo_client *client)
+{
+    bool unsent = client->state == SDO_IDLE || client->state == SDO_PROVING;
+    if (unsent && client->transfer != NULL) {
+        sdo_finish(client, SDO_NOT_SENT);
+    }
+    return unsent;
+}
+
+void sdo_cancel(struct sdo_client *client)
+{
+    if (!sdo_withdraw(client)) {
+        sdo_abort(client, SDO_ABORT_GENERAL);
     }
 }
 
@@ -187,8 +206,9 @@ static void open_transfer(struct sdo_client *client)
     client->total = SIZE_MAX;
     if (client->owed) {
         client->state = SDO_PROVING;
-        client->landmark_reads += client->landmark_reads < 2;
-        sdo_queue_addressed(client, READ, client->landmarks[client->landmark]);
+        struct sdo_landmarks *pair = &client->landmarks[client->pair];
+        pair->reads += pair->reads < 2;
+        sdo_queue_addressed(client, READ, pair->addresses[pair->next]);
     } else if (client->transfer->block &&
                (!client->transfer->write || client->transfer->length <= SDO_MAX_BLOCK_WRITE)) {
         sdo_open_block(client);
@@ -207,6 +227,8 @@ static void take_next_step(struct sdo_client *client, time_ns now)
         /* The first abort may have been lost, leaving the node in that transfer. */
         queue_abort(client, SDO_ABORT_TIMEOUT);
         sdo_finish(client, SDO_NOT_SENT);
+        client->pair = (client->pair + client->pair_seems_absent) % SDO_LANDMARK_PAIRS;
+        client->pair_seems_absent = false;
     } else if (now >= client->deadline) {
         give_up(client, SDO_TIMED_OUT, SDO_ABORT_TIMEOUT);
     }

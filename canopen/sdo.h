@@ -17,13 +17,19 @@ enum {
      * A node that times out in a block takes the rest of it for requests, and from sequence number
      * 20 on those are writes. So anything longer is written in segments.
      */
-    SDO_MAX_BLOCK_WRITE = 0x1F * 7
+    SDO_MAX_BLOCK_WRITE = 0x1F * 7,
+    SDO_LANDMARK_PAIRS = 2
 };
 
 struct sdo_address {
     uint16_t index;
     uint8_t sub;
 };
+
+static inline bool sdo_same_address(struct sdo_address left, struct sdo_address right)
+{
+    return left.index == right.index && left.sub == right.sub;
+}
 
 enum sdo_outcome {
     SDO_PENDING,
@@ -46,6 +52,14 @@ struct sdo_transfer {
     enum sdo_outcome outcome;
     uint32_t abort_code;
     bool in_doubt; /* the write has failed, but the node may have carried it out */
+    bool was_cut;  /* to `type_size`, though the reply stated more, and that was no padding */
+};
+
+/* Two objects of up to 4 bytes that are harmless to read. */
+struct sdo_landmarks {
+    struct sdo_address addresses[2];
+    unsigned next;
+    unsigned reads; /* of that one, which are unanswered */
 };
 
 enum sdo_state {
@@ -62,10 +76,10 @@ struct sdo_client {
     uint8_t node;
     time_ns timeout; /* for each reply; with blocks, it must cover a block's time on the wire */
     /*
-     * Two objects of up to 4 bytes that are harmless to read: 1000 and 1001 at first. A node that
-     * lacks them, and aborts without an index, needs two of its own.
+     * 1000 and 1001, which the caller may replace at first; then 100B and 1014. A node that lacks
+     * one pair, and aborts without an index as a T12 does, is tried with the other.
      */
-    struct sdo_address landmarks[2];
+    struct sdo_landmarks landmarks[SDO_LANDMARK_PAIRS];
 
     enum sdo_state state;
     struct sdo_transfer *transfer;
@@ -75,8 +89,8 @@ struct sdo_client {
 
     bool owed;
     struct sdo_address unfinished;
-    unsigned landmark;
-    unsigned landmark_reads; /* that are unanswered */
+    unsigned pair;
+    bool pair_seems_absent;
 
     size_t done;  /* bytes that have come, or that the node has confirmed */
     size_t total; /* of a read, as the node has stated it; or SIZE_MAX */
@@ -91,6 +105,11 @@ void sdo_init(struct sdo_client *client, uint8_t node, time_ns timeout);
 
 /* Only while no other is pending. */
 void sdo_begin(struct sdo_client *client, struct sdo_transfer *transfer);
+
+/* Ends the transfer as SDO_NOT_SENT. False if some of it has been sent, and it goes on. */
+bool sdo_withdraw(struct sdo_client *client);
+/* Ends it in any case, with an abort if some of it has been sent. */
+void sdo_cancel(struct sdo_client *client);
 
 /* Takes any frame of the bus. Hand over all that have come before the next sdo_process. */
 void sdo_receive(struct sdo_client *client, const struct canopen_frame *frame, time_ns now);

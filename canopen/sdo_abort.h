@@ -13,7 +13,8 @@ enum sdo_abort {
     SDO_ABORT_SEQUENCE = 0x05040003,
     SDO_ABORT_CRC = 0x05040004,
     SDO_ABORT_NO_ROOM = 0x05040005,
-    SDO_ABORT_LENGTH = 0x06070010
+    SDO_ABORT_LENGTH = 0x06070010,
+    SDO_ABORT_GENERAL = 0x08000000
 };
 
 /* An unknown code is told by its class and code, as HBM's manuals list them. Never NULL. */

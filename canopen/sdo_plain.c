@@ -60,10 +60,14 @@ static void queue_segment(struct sdo_client *client)
 
 static void take_expedited(struct sdo_client *client, const struct canopen_frame *reply)
 {
-    const struct sdo_transfer *transfer = client->transfer;
+    struct sdo_transfer *transfer = client->transfer;
     size_t carried = reply->length - (size_t)SDO_HEAD;
     size_t size =
         reply->data[0] & SIZE_STATED ? EXPEDITED_DATA - (reply->data[0] >> 2 & 3U) : carried;
+    for (size_t i = transfer->type_size; i > 0 && i < size && i < carried; i++) {
+        uint8_t byte = reply->data[SDO_HEAD + i];
+        transfer->was_cut |= (reply->data[0] & SIZE_STATED) && byte != 0 && byte != UINT8_MAX;
+    }
     size = transfer->type_size > 0 && transfer->type_size < size ? transfer->type_size : size;
     if (size == 0 || size > carried) {
         sdo_abort(client, SDO_ABORT_LENGTH);

@@ -47,7 +47,8 @@ static bool read_format(const struct profile *profile, const struct section *sec
     if (matches == 1) {
         return true;
     }
-    error_set(error, setting->place, "%s has no format \"%s\"%s", profile->name, setting->value,
+    error_set(error, setting->place, "%s has no format \"%s\"%s%s", profile->name, setting->value,
+              profile_qualifier(profile),
               profile->format_count == 0 ? "; it has no choice of formats, so remove the line"
                                          : "");
     nearest_hint(&nearest, error);
@@ -121,7 +122,8 @@ static bool read_enabled(const struct profile *profile, const struct section *se
         size_t word = 0;
         size_t bit = 0;
         if (!find_name(profile, &nearest, false, &word, &bit)) {
-            error_set(error, setting->place, "%s has no control bit \"%s\"", profile->name, *name);
+            error_set(error, setting->place, "%s has no control bit \"%s\"%s", profile->name, *name,
+                      profile_qualifier(profile));
             nearest_hint(&nearest, error);
             return false;
         }

@@ -3,7 +3,7 @@
 #include "base/name.h"
 #include "base/setting.h"
 #include "devices/binding.h"
-#include "devices/choices.h"
+#include "devices/device_signals.h"
 #include "gsd/param.h"
 
 struct builder {
@@ -198,11 +198,6 @@ static bool enable_control(struct builder *builder, const struct profile_datum *
     if (bit->enablers[0] == NULL && by_hand == NULL) {
         return true;
     }
-    if (!enabled) {
-        signal->unavailable = arena_printf(
-            builder->arena, "it is not enabled; add %s to `enable` in [station %s] (%s:%u)",
-            bit->name, section->name, section->place.file, place_of(builder, "enable").line);
-    }
     struct enabler enabler;
     if (binding_find_enabler(word, bit, &builder->device->config, by_hand, &enabler,
                              builder->error)) {
@@ -222,121 +217,33 @@ static bool enable_control(struct builder *builder, const struct profile_datum *
                 "%s cannot be disabled, so zero outputs may act on it: %s", bit->name,
                 builder->error->text);
     }
-    return signal->unavailable != NULL || FAIL_MEMORY(builder->error);
-}
-
-static struct field bit_field(const struct builder *builder, size_t word,
-                              const struct profile_bit *bit)
-{
-    struct field field = builder->fields[word];
-    field.first_bit = bit->field.first_bit;
-    field.bit_count = bit->field.bit_count;
-    return field;
-}
-
-static bool is_listed(const char *const *names, const char *name)
-{
-    while (*names != NULL && !name_equal(*names, name)) {
-        names++;
-    }
-    return *names != NULL;
-}
-
-static bool add_condition(struct builder *builder, struct signal *signal,
-                          struct condition condition)
-{
-    signal->conditions =
-        arena_grow(builder->arena, signal->conditions, signal->condition_count, sizeof condition);
-    if (signal->conditions == NULL || condition.problem == NULL) {
-        return FAIL_MEMORY(builder->error);
-    }
-    signal->conditions[signal->condition_count++] = condition;
     return true;
-}
-
-/* A status word that is not selected can still speak through the device's diagnosis. */
-static bool add_conditions(struct builder *builder, struct signal *signal)
-{
-    for (size_t i = 0; i < builder->profile->datum_count; i++) {
-        const struct profile_datum *word = &builder->profile->data[i];
-        bool selected = builder->choices.selected[i];
-        for (const struct profile_bit *bit = word->bits;
-             word->bit_count > 0 && bit < word->bits + word->bit_count; bit++) {
-            bool vouches = is_listed(bit->vouches, signal->name);
-            if ((!vouches && !is_listed(bit->spoils, signal->name)) ||
-                (!selected && bit->diag_bit < 0)) {
-                continue;
-            }
-            struct condition condition = {bit_field(builder, i, bit), vouches,
-                                          selected ? -1 : bit->diag_bit,
-                                          vouches ? "invalid" : bit->title, 0};
-            if (!add_condition(builder, signal, condition)) {
-                return false;
-            }
-        }
-    }
-    return true;
-}
-
-static bool add_bit(struct builder *builder, size_t index, size_t bit_index)
-{
-    const struct profile_datum *word = &builder->profile->data[index];
-    const struct profile_bit *bit = &word->bits[bit_index];
-    struct signal *signal = &builder->device->signals[builder->device->signal_count++];
-    *signal = (struct signal){
-        .name =
-            word->output ? bit->name : arena_printf(builder->arena, "%s.%s", word->name, bit->name),
-        .alias = bit->alias,
-        .title = bit->title,
-        .kind = !word->output ? SIGNAL_FLAG
-                : bit->edge   ? SIGNAL_EDGE
-                              : SIGNAL_LEVEL,
-        .output = word->output,
-        .conversion = PLAIN_CONVERSION,
-        .rescales = bit->rescales,
-        .role = bit->role,
-    };
-    signal->conversion.field = bit_field(builder, index, bit);
-    signal->conversion.bias = bit->bias;
-    if (signal->name == NULL) {
-        return FAIL_MEMORY(builder->error);
-    }
-    bool enabled = (builder->choices.enabled[index] >> bit_index & 1) != 0;
-    return !word->output || enable_control(builder, word, bit, enabled, signal);
 }
 
 static bool add_signals(struct builder *builder)
 {
     const struct profile *profile = builder->profile;
-    struct device *device = builder->device;
-    size_t most = profile->datum_count;
+    struct datum_place places[PROFILE_MAX_DATA];
     for (size_t i = 0; i < profile->datum_count; i++) {
-        most += profile->data[i].bit_count;
+        places[i] =
+            (struct datum_place){builder->choices.selected[i], profile->data[i].conversion, 0};
+        places[i].conversion.field = builder->fields[i];
     }
-    device->signals = arena_alloc(builder->arena, most, sizeof *device->signals);
-    if (device->signals == NULL) {
-        return FAIL_MEMORY(builder->error);
+    struct device_signals signals;
+    if (!device_make_signals(profile, builder->request->section, &builder->choices, places,
+                             builder->arena, &signals, builder->error)) {
+        return false;
     }
+    builder->device->signals = signals.items;
+    builder->device->signal_count = signals.count;
     for (size_t i = 0; i < profile->datum_count; i++) {
-        const struct profile_datum *datum = &profile->data[i];
-        if (!builder->choices.selected[i]) {
-            continue;
-        }
-        struct signal *signal = &device->signals[device->signal_count++];
-        *signal = (struct signal){.name = datum->name,
-                                  .title = datum->title,
-                                  .kind = datum->bit_count > 0 ? SIGNAL_WORD : SIGNAL_NUMBER,
-                                  .output = datum->output,
-                                  .conversion = datum->conversion,
-                                  .flag_count = datum->bit_count,
-                                  .role = datum->role};
-        signal->conversion.field = builder->fields[i];
-        bool added = datum->output || add_conditions(builder, signal);
-        for (size_t bit = 0; added && bit < datum->bit_count; bit++) {
-            added = add_bit(builder, i, bit);
-        }
-        if (!added) {
-            return false;
+        const struct profile_datum *word = &profile->data[i];
+        for (size_t bit = 0; word->output && places[i].exchanged && bit < word->bit_count; bit++) {
+            bool enabled = (builder->choices.enabled[i] >> bit & 1) != 0;
+            if (!enable_control(builder, word, &word->bits[bit], enabled,
+                                &signals.items[signals.first_of[i] + 1 + bit])) {
+                return false;
+            }
         }
     }
     return true;

@@ -11,6 +11,11 @@ int profile_find_channel(const struct profile *profile, const char *name, struct
     return name_choose(name, names, "channel", error);
 }
 
+const char *profile_qualifier(const struct profile *profile)
+{
+    return profile->protocol == PROTOCOL_CANOPEN ? " on CANopen" : "";
+}
+
 int profile_find_datum(const struct profile *profile, const char *name, bool output,
                        struct error *error)
 {
@@ -23,8 +28,8 @@ int profile_find_datum(const struct profile *profile, const char *name, bool out
             nearest_offer(&nearest, profile->data[i].name);
         }
     }
-    error_set(error, NOWHERE, "%s has no %s \"%s\"", profile->name, output ? "output" : "input",
-              name);
+    error_set(error, NOWHERE, "%s has no %s \"%s\"%s", profile->name, output ? "output" : "input",
+              name, profile_qualifier(profile));
     nearest_hint(&nearest, error);
     return -1;
 }
@@ -32,8 +37,9 @@ int profile_find_datum(const struct profile *profile, const char *name, bool out
 bool profile_check_has_objects(const struct profile *profile, struct error *error)
 {
     return profile->object_count > 0 ||
-           FAIL(error, "%s has no objects to read or write over PROFIBUS%s%s", profile->title,
-                profile->no_objects[0] != '\0' ? ": " : "", profile->no_objects);
+           FAIL(error, "%s has no objects to read or write over %s%s%s", profile->title,
+                protocol_title(profile->protocol), profile->no_objects[0] != '\0' ? ": " : "",
+                profile->no_objects);
 }
 
 const struct object *profile_find_object(const struct profile *profile, const char *name,
@@ -54,10 +60,12 @@ const struct object *profile_find_object(const struct profile *profile, const ch
     return NULL;
 }
 
-const struct object *profile_object_at(const struct profile *profile, uint8_t slot, uint8_t index)
+const struct object *profile_object_at(const struct profile *profile, uint16_t group, uint8_t entry)
 {
     for (size_t i = 0; i < profile->object_count; i++) {
-        if (profile->objects[i].slot == slot && profile->objects[i].index == index) {
+        if (object_address_equal(profile->objects[i].address,
+                                 (struct object_address){group, entry}) &&
+            !object_is_part(&profile->objects[i])) {
             return &profile->objects[i];
         }
     }
@@ -93,7 +101,9 @@ void profile_learn_scale(const struct profile *profile, const struct object *obj
         }
         if (object == profile->channels[i].unit) {
             const struct choice *choice = object_choice(object, record);
-            scales[i].unit = choice != NULL ? choice->text : NULL;
+            scales[i].unit = choice == NULL                     ? NULL
+                             : name_equal(choice->text, "none") ? ""
+                                                                : choice->text;
         }
     }
 }

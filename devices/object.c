@@ -2,7 +2,9 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/bytes.h"
 #include "base/name.h"
@@ -12,6 +14,40 @@ const char *object_access_name(enum object_access access)
 {
     static const char *const names[] = {OBJECT_ACCESS_NAMES};
     return names[access];
+}
+
+static bool read_hex(const char **text, size_t most_digits, unsigned long *value)
+{
+    const char *start = *text + (strncasecmp(*text, "0x", 2) == 0 ? 2 : 0);
+    size_t digits = strspn(start, "0123456789abcdefABCDEF");
+    *value = strtoul(start, NULL, 16);
+    *text = start + digits + (start[digits] == 'h' || start[digits] == 'H');
+    return digits > 0 && digits <= most_digits;
+}
+
+bool object_parse_address(const char *text, struct object_address *address, struct error *error)
+{
+    const char *next = text + strspn(text, " \t");
+    unsigned long index = 0;
+    unsigned long sub = 0;
+    bool good = read_hex(&next, 4, &index) && index >= 0x1000;
+    if (good && (*next == '.' || *next == ':' || strncasecmp(next, "sub", 3) == 0)) {
+        next += *next == '.' || *next == ':' ? 1 : 3;
+        good = read_hex(&next, 2, &sub);
+    }
+    *address = (struct object_address){(uint16_t)index, (uint8_t)sub};
+    return (good && next[strspn(next, " \t")] == '\0') ||
+           FAIL(error,
+                "\"%s\" is no object's address; write its index, 1000 to FFFF, and its sub-index "
+                "in hex, as in 1018.1",
+                text);
+}
+
+struct number_text object_address_text(struct object_address address)
+{
+    struct number_text text;
+    snprintf(text.text, sizeof text.text, "%04X.%X", address.group, address.entry);
+    return text;
 }
 
 static double number_in(const struct object *object, const struct record *record)
@@ -164,8 +200,24 @@ static bool find_choice(const struct object *object, const char *text, double *n
     return true;
 }
 
+static bool check_listed(const struct object *object, double number, struct error *error)
+{
+    error_set(error, NOWHERE, "%s is not allowed", number_text(number, -1).text);
+    for (size_t i = 0; i < object->value_count; i++) {
+        if (object->values[i] == number) {
+            return true;
+        }
+        error_append(error, "%s%s", i == 0 ? "; choose from " : ", ",
+                     number_text(object->values[i], -1).text);
+    }
+    return false;
+}
+
 static bool check_range(const struct object *object, double number, struct error *error)
 {
+    if (object->value_count > 0) {
+        return check_listed(object, number, error);
+    }
     if (number >= object->minimum && number <= object->maximum) {
         return true;
     }
@@ -278,9 +330,43 @@ bool object_same(const struct object *object, const struct record *left, const s
             number_in(object, left) == number_in(object, right));
 }
 
+bool object_has_taken(const struct object *object, const struct record *written,
+                      const struct record *present)
+{
+    return object_same(object, written, present) ||
+           (object->rounds_up && written->length == present->length &&
+            number_in(object, present) > number_in(object, written));
+}
+
+bool object_check_type(const struct object *object, const struct record *record,
+                       struct error *error)
+{
+    struct object_value value;
+    if (!object_decode(object, (struct scale[MAX_CHANNELS]){{0}}, record, &value, error)) {
+        return FAIL_WITHIN(error, NOWHERE, "%s", object->name);
+    }
+    double number = value.is_number || object->is_text ? value.number : number_in(object, record);
+    if (value.problem == NULL && number >= object->minimum && number <= object->maximum) {
+        return true;
+    }
+    error_set(error, NOWHERE, "its %s is %s", object->name, value.text);
+    if (isfinite(object->minimum)) {
+        error_append(error, ", not %s", number_text(object->minimum, -1).text);
+    }
+    if (isfinite(object->minimum) && object->maximum > object->minimum) {
+        error_append(error, " to %s", number_text(object->maximum, -1).text);
+    }
+    return false;
+}
+
 bool object_pad(const struct object *object, const struct record *present, bool always,
                 struct record *record)
 {
+    if (object_is_part(object) && present->length == record->length) {
+        uint32_t bits = field_get(object->conversion.field, record->bytes);
+        *record = *present;
+        field_put(object->conversion.field, record->bytes, bits);
+    }
     size_t used = text_length(present);
     bool padded = used < present->length;
     if (!object->is_text || record->length >= present->length || !(padded || always)) {

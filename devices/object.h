@@ -14,14 +14,16 @@ enum object_access {
     OBJECT_CONSTANT, /* read-only, such as a version */
     OBJECT_MEASURED, /* read-only, and changes by itself */
     OBJECT_ACTION,   /* writing it does something, so it is never restored */
+    OBJECT_LINK,     /* may cut the device off the bus, so it is never restored */
+    OBJECT_COPY,     /* another form of a setting, which is restored in its place */
 };
 
-#define OBJECT_ACCESS_NAMES "setting", "constant", "measured", "action"
+#define OBJECT_ACCESS_NAMES "setting", "constant", "measured", "action", "link", "copy"
 
 /* What pbdp itself needs an object for. */
 enum object_purpose {
     PURPOSE_NONE,
-    PURPOSE_TYPE, /* holds a number that its range pins down */
+    PURPOSE_TYPE, /* its range or its choices tell the device from others; there may be several */
     PURPOSE_FIRMWARE,
     PURPOSE_SERIAL,
     PURPOSE_LOAD,
@@ -62,16 +64,23 @@ struct choice {
 struct object {
     const char *name;
     const char *title;
+    struct object_address address; /* on the fieldbus that its profile was loaded for */
+    bool has_slot;
     uint8_t slot;
     uint8_t index;
     const char *canopen; /* index and sub-index, as in "2000.1"; or empty */
     enum object_access access;
     enum object_purpose purpose;
+    bool write_only;
+    bool rounds_up;             /* the device may keep a larger value than it was given */
+    const struct object *needs; /* must not be 0 while this one is written; or NULL */
     bool is_text;
     size_t max_length; /* of a text */
     struct conversion conversion;
     double minimum; /* in its unit */
     double maximum;
+    const double *values; /* the only ones that it takes, rising; if it has such a list */
+    size_t value_count;
     const struct choice *choices;
     size_t choice_count;
     const char *choice_list; /* the name of their section */
@@ -96,6 +105,16 @@ struct object_value {
 };
 
 const char *object_access_name(enum object_access access);
+
+/* Some bits of another object, at the same address. Its record is that whole object's. */
+static inline bool object_is_part(const struct object *object)
+{
+    return object->conversion.field.bit_count > 0;
+}
+
+/* Reads "2000.1": a CANopen index and sub-index, both in hex. The sub-index is 0 if left out. */
+bool object_parse_address(const char *text, struct object_address *address, struct error *error);
+struct number_text object_address_text(struct object_address address);
 
 /* Fails if the record's length is not the object's. */
 bool object_decode(const struct object *object, const struct scale *scales,
@@ -123,9 +142,17 @@ bool object_encode(const struct object *object, const struct scale *scales, cons
 bool object_same(const struct object *object, const struct record *left,
                  const struct record *right);
 
+/* Whether what is read back after a write shows that the device has taken it. */
+bool object_has_taken(const struct object *object, const struct record *written,
+                      const struct record *present);
+
+/* For an object with PURPOSE_TYPE. The message says what it holds, and what it should. */
+bool object_check_type(const struct object *object, const struct record *record,
+                       struct error *error);
+
 /*
  * Pads a text as the device pads its present one; with `always`, also if that fills its record.
- * Returns whether the record grew.
+ * Returns whether the record grew. A part gets the other bits of the present record.
  */
 bool object_pad(const struct object *object, const struct record *present, bool always,
                 struct record *record);

@@ -45,6 +45,29 @@ void profile_warn_unused(struct profile *profile, const struct section *section,
     warn_unused(section_find(section, key), reason, &profile->warnings, arena);
 }
 
+/* `yes` stands for [codes], and any other name for [codes NAME]. */
+static bool choose_codes(struct profile *profile, const struct section *attributes,
+                         struct arena *arena, struct conversion *conversion, struct error *error)
+{
+    const char *name = section_text(attributes, "codes", "no");
+    bool coded = false;
+    bool named = !section_yes_no(attributes, "codes", &coded, error);
+    for (size_t i = 0; (named || coded) && i < profile->code_list_count; i++) {
+        const struct code_list *list = &profile->code_lists[i];
+        if (list->count > 0 && name_equal(list->name, named ? name : "")) {
+            conversion->codes = list->codes;
+            conversion->code_count = list->count;
+            return true;
+        }
+    }
+    if (coded) {
+        profile_warn_unused(profile, attributes, "codes", "without a [codes] section", arena);
+    } else if (named) {
+        error_append(error, ", or the name of a [codes NAME] section");
+    }
+    return !named;
+}
+
 bool profile_read_meaning(struct profile *profile, const struct section *attributes,
                           struct arena *arena, struct conversion *conversion, struct role *role,
                           struct error *error)
@@ -58,29 +81,22 @@ bool profile_read_meaning(struct profile *profile, const struct section *attribu
     if (sim != NULL && !read_role(profile, sim->value, role, error)) {
         return FAIL_SETTING(error, sim);
     }
-    bool coded = false;
-    if (!section_yes_no(attributes, "codes", &coded, error)) {
-        return false;
-    }
     if (channel != NULL) {
         profile_warn_unused(profile, attributes, "unit", "with `channel`, which gives the unit",
                             arena);
     }
-    if (coded && profile->code_count == 0) {
-        profile_warn_unused(profile, attributes, "codes", "without a [codes] section", arena);
-    }
-    conversion->codes = profile->codes;
-    conversion->code_count = coded ? profile->code_count : 0;
-    return conversion_read(attributes, conversion, error);
+    return choose_codes(profile, attributes, arena, conversion, error) &&
+           conversion_read(attributes, conversion, error);
 }
 
 static bool check_section_kinds(const struct sections *sections, struct error *error)
 {
-    static const char *const kinds[] = {"bits",     "choices",    "profile", "formats",
-                                        "channels", "codes",      "inputs",  "outputs",
-                                        "objects",  "simulation", NULL};
+    static const char *const kinds[] = {"bits",       "choices",  "pdo",    "codes",   "profile",
+                                        "formats",    "channels", "inputs", "outputs", "objects",
+                                        "simulation", "canopen",  NULL};
     enum {
-        NAMED_KINDS = 2
+        NAMED_KINDS = 3,
+        EITHER_KIND = 3
     };
     for (size_t i = 0; i < sections->count; i++) {
         const struct section *section = &sections->items[i];
@@ -88,7 +104,7 @@ static bool check_section_kinds(const struct sections *sections, struct error *e
         if (kind < 0) {
             return FAIL_WITHIN(error, section->place, "%s", "");
         }
-        if ((kind < NAMED_KINDS) != (section->name[0] != '\0')) {
+        if (kind != EITHER_KIND && (kind < NAMED_KINDS) != (section->name[0] != '\0')) {
             return FAIL_AT(error, section->place, "[%s] %s", section->kind,
                            kind < NAMED_KINDS ? "needs a name" : "takes no name");
         }
@@ -126,12 +142,32 @@ static struct setting setting_or_empty(const struct section *section, const char
     return setting != NULL ? *setting : (struct setting){key, "", section->place};
 }
 
+static bool check_protocols(const struct profile *profile, const struct setting *line,
+                            struct arena *arena, struct error *error)
+{
+    static const char *const protocols[] = {PROTOCOL_NAMES, NULL};
+    const char **names = text_split(arena, line->value, ", \t");
+    bool found = false;
+    for (; names != NULL && *names != NULL; names++) {
+        int protocol = name_choose(*names, protocols, "protocol", error);
+        if (protocol < 0) {
+            return FAIL_SETTING(error, line);
+        }
+        found |= protocol == (int)profile->protocol;
+    }
+    return found ||
+           FAIL(error, "%s doesn't speak %s; %s", profile->name, protocol_title(profile->protocol),
+                profile->protocol == PROTOCOL_PROFIBUS
+                    ? "use a CAN port, and `protocol = canopen` in [bus]"
+                    : "its profile names only PROFIBUS");
+}
+
 static bool read_head(struct profile *profile, const struct section *head, struct arena *arena,
                       struct error *error)
 {
-    static const char *const keys[] = {"version", "name",     "title",  "base",    "gsd",
-                                       "ident",   "layout",   "inputs", "outputs", "no_objects",
-                                       "pulse",   "encoding", NULL};
+    static const char *const keys[] = {"version", "name",     "title",     "base",    "gsd",
+                                       "ident",   "layout",   "inputs",    "outputs", "no_objects",
+                                       "pulse",   "encoding", "protocols", NULL};
     static const char *const layouts[] = {"modules", "selection", NULL};
     static const char *const idents[] = {"gsd", "learn", "placeholder", NULL};
     int layout = LAYOUT_MODULES;
@@ -149,13 +185,17 @@ static bool read_head(struct profile *profile, const struct section *head, struc
     profile->ident = (enum profile_ident)ident;
     profile->default_inputs = setting_or_empty(head, "inputs");
     profile->default_outputs = setting_or_empty(head, "outputs");
-    return read_gsd(profile, head, arena, error);
+    const struct setting *protocols = section_find(head, "protocols");
+    if (protocols != NULL && !check_protocols(profile, protocols, arena, error)) {
+        return false;
+    }
+    return profile->protocol != PROTOCOL_PROFIBUS || read_gsd(profile, head, arena, error);
 }
 
 static bool read_formats(struct profile *profile, const struct section *section,
                          struct arena *arena, struct error *error)
 {
-    static const char *const keys[] = {"type", "param", "value", NULL};
+    static const char *const keys[] = {"type", "param", "value", "suffix", NULL};
     profile->formats = arena_alloc(arena, section->count, sizeof *profile->formats);
     if (profile->formats == NULL) {
         return FAIL_MEMORY(error);
@@ -171,11 +211,12 @@ static bool read_formats(struct profile *profile, const struct section *section,
             !section_integer(&attributes, "value", INT32_MIN, UINT32_MAX, &value, error)) {
             return false;
         }
-        if (section_find(&attributes, "param") == NULL) {
+        if (profile->protocol == PROTOCOL_PROFIBUS && section_find(&attributes, "param") == NULL) {
             profile_warn_unused(profile, &attributes, "value", "without `param`", arena);
         }
         profile->formats[profile->format_count] = (struct profile_format){
-            setting->key, (enum field_type)type, section_text(&attributes, "param", NULL), value};
+            setting->key, (enum field_type)type, section_text(&attributes, "param", NULL), value,
+            section_text(&attributes, "suffix", "")};
     }
     return true;
 }
@@ -183,24 +224,26 @@ static bool read_formats(struct profile *profile, const struct section *section,
 static bool read_codes(struct profile *profile, const struct section *section, struct arena *arena,
                        struct error *error)
 {
-    profile->codes = arena_alloc(arena, section->count, sizeof *profile->codes);
-    if (profile->codes == NULL) {
+    struct code_list *list = &profile->code_lists[profile->code_list_count++];
+    *list = (struct code_list){section->name,
+                               arena_alloc(arena, section->count, sizeof *list->codes), 0};
+    if (list->codes == NULL) {
         return FAIL_MEMORY(error);
     }
-    for (; profile->code_count < section->count; profile->code_count++) {
-        const struct setting *setting = &section->settings[profile->code_count];
+    for (; list->count < section->count; list->count++) {
+        const struct setting *setting = &section->settings[list->count];
         int64_t raw = 0;
         if (!parse_integer(setting->key, 0, UINT32_MAX, &raw, error)) {
             return FAIL_WITHIN(error, setting->place, "code");
         }
-        for (size_t i = 0; i < profile->code_count; i++) {
-            if (profile->codes[i].raw == raw) {
+        for (size_t i = 0; i < list->count; i++) {
+            if (list->codes[i].raw == raw) {
                 warn_unused(setting, "since an earlier line has that code", &profile->warnings,
                             arena);
                 break;
             }
         }
-        profile->codes[profile->code_count] = (struct code){(uint32_t)raw, setting->value};
+        list->codes[list->count] = (struct code){(uint32_t)raw, setting->value};
     }
     return true;
 }
@@ -242,7 +285,8 @@ static void warn_of_unused_head(struct profile *profile, const struct section *h
     }
 }
 
-const struct profile *profile_parse(struct source source, struct arena *arena, struct error *error)
+const struct profile *profile_parse(struct source source, enum protocol protocol,
+                                    struct arena *arena, struct error *error)
 {
     static const struct {
         const char *kind;
@@ -260,29 +304,33 @@ const struct profile *profile_parse(struct source source, struct arena *arena, s
         return NULL;
     }
     profile->pulse = DEFAULT_PULSE;
-    if (!profile_file_read(source, arena, &sections, &profile->warnings, error) ||
+    profile->protocol = protocol;
+    if (!profile_file_read(source, protocol, arena, &sections, &profile->warnings, error) ||
         !check_section_kinds(&sections, error)) {
         return NULL;
     }
+    profile->code_lists = arena_alloc(arena, sections.count, sizeof *profile->code_lists);
+    bool good = profile->code_lists != NULL || FAIL_MEMORY(error);
     for (size_t i = 0; i < COUNT_OF(readers); i++) {
-        const struct section *section = sections_find(&sections, readers[i].kind, "");
-        if (section != NULL && !readers[i].read(profile, section, arena, error)) {
-            return NULL;
+        for (size_t j = 0; good && j < sections.count; j++) {
+            good = !name_equal(sections.items[j].kind, readers[i].kind) ||
+                   readers[i].read(profile, &sections.items[j], arena, error);
         }
     }
-    if (!profile_read_data(profile, &sections, arena, error) ||
-        !profile_read_objects(profile, &sections, arena, error)) {
+    if (!good || !profile_read_data(profile, &sections, arena, error) ||
+        !profile_read_objects(profile, &sections, arena, error) ||
+        (protocol == PROTOCOL_CANOPEN && !profile_read_node(profile, &sections, arena, error))) {
         return NULL;
     }
     warn_of_unused_head(profile, sections_find(&sections, "profile", ""), arena);
     return profile;
 }
 
-const struct profile *profile_load(const char *name, const char *beside, struct arena *arena,
-                                   struct error *error)
+const struct profile *profile_load(const char *name, const char *beside, enum protocol protocol,
+                                   struct arena *arena, struct error *error)
 {
     struct source source;
     return profile_file_find(name, beside, arena, &source, error)
-               ? profile_parse(source, arena, error)
+               ? profile_parse(source, protocol, arena, error)
                : NULL;
 }

@@ -4,7 +4,8 @@
 
 #include "base/setting.h"
 #include "base/time.h"
-#include "devices/object.h"
+#include "devices/profile_node.h"
+#include "devices/protocol.h"
 #include "devices/signal.h"
 
 enum {
@@ -30,7 +31,27 @@ struct profile_bit {
     const char **spoils;   /* inputs that are invalid while it is set */
     const char **vouches;  /* inputs that are invalid while it is clear */
     int diag_bit;
+    const char *object; /* that a control bit is written to on CANopen */
+    int64_t writes;     /* what an edge writes to it */
     struct role role;
+};
+
+enum ratio_part {
+    RATIO_ALL,
+    RATIO_WHOLE,
+    RATIO_REST
+};
+
+/* Where a datum comes from, or goes, on CANopen. */
+struct datum_source {
+    const char **objects; /* names or addresses; the first that the node has counts */
+    bool always;          /* a status word that is fetched even if it is not chosen */
+    bool may_be_shorter;  /* than its type, in a PDO */
+    /* It is divided by `per`; or by `otherwise`, if the node lacks that or `when` is 0. */
+    const char *per; /* NULL if it is not divided */
+    const char *when;
+    const char *otherwise;
+    enum ratio_part part;
 };
 
 /* One selectable input or output. */
@@ -44,6 +65,7 @@ struct profile_datum {
     struct conversion conversion;
     unsigned select_bit;
     const char **modules; /* names that the GSD may have for its module */
+    struct datum_source source;
     struct profile_bit *bits;
     size_t bit_count;
     struct role role;
@@ -54,6 +76,13 @@ struct profile_format {
     enum field_type type;
     const char *param;
     int64_t value;
+    const char *suffix; /* of the names of the objects that hold values in this format */
+};
+
+struct code_list {
+    const char *name; /* empty for [codes] */
+    struct code *codes;
+    size_t count;
 };
 
 /* How the simulator moves a channel. */
@@ -87,7 +116,9 @@ enum profile_ident {
     IDENT_PLACEHOLDER
 };
 
+/* A device as it is on one fieldbus. What it has only on the other is left out. */
 struct profile {
+    enum protocol protocol;
     const char *name;
     const char *title;
     const struct gsd *gsd;
@@ -100,23 +131,28 @@ struct profile {
     size_t format_count;
     struct profile_channel channels[MAX_CHANNELS];
     size_t channel_count;
-    struct code *codes;
-    size_t code_count;
+    struct code_list *code_lists;
+    size_t code_list_count;
     struct profile_datum data[PROFILE_MAX_DATA];
     size_t datum_count;
     struct object *objects;
     size_t object_count;
     struct name_index object_names;
-    const char *no_objects; /* why there are none, or empty */
+    const char *no_objects;   /* why there are none, or empty */
+    struct profile_node node; /* on CANopen */
     uint8_t simulated_diag[IMAGE_MAX_BYTES - 6];
     size_t simulated_diag_length;
     struct warnings warnings;
 };
 
 /* A built-in profile's name, or a path as seen from the file `beside`. NULL is a failure. */
-const struct profile *profile_load(const char *name, const char *beside, struct arena *arena,
-                                   struct error *error);
-const struct profile *profile_parse(struct source source, struct arena *arena, struct error *error);
+const struct profile *profile_load(const char *name, const char *beside, enum protocol protocol,
+                                   struct arena *arena, struct error *error);
+const struct profile *profile_parse(struct source source, enum protocol protocol,
+                                    struct arena *arena, struct error *error);
+
+/* For a message about something that the device may have only on PROFIBUS. */
+const char *profile_qualifier(const struct profile *profile);
 
 /* An index, or -1 with a message that has no place. */
 int profile_find_channel(const struct profile *profile, const char *name, struct error *error);
@@ -127,7 +163,9 @@ bool profile_check_has_objects(const struct profile *profile, struct error *erro
 /* NULL if there is none; by name, that comes with a message that has no place. */
 const struct object *profile_find_object(const struct profile *profile, const char *name,
                                          struct error *error);
-const struct object *profile_object_at(const struct profile *profile, uint8_t slot, uint8_t index);
+/* The whole object, not a part of it. */
+const struct object *profile_object_at(const struct profile *profile, uint16_t group,
+                                       uint8_t entry);
 const struct object *profile_object_for(const struct profile *profile, enum object_purpose purpose);
 
 /* Scales in which all that the device can tell is unknown. The rest is `stated`, if not NULL. */

@@ -52,11 +52,30 @@ static bool check_selection(const struct profile *profile, const struct profile_
     return true;
 }
 
+static bool read_source(const struct section *attributes, struct arena *arena,
+                        struct profile_datum *datum, struct error *error)
+{
+    static const char *const parts[] = {"all", "whole", "rest", NULL};
+    struct datum_source *source = &datum->source;
+    int part = RATIO_ALL;
+    bool good = section_yes_no(attributes, "always", &source->always, error) &&
+                section_yes_no(attributes, "shorter", &source->may_be_shorter, error) &&
+                section_choice(attributes, "part", parts, &part, error);
+    source->part = (enum ratio_part)part;
+    source->per = section_text(attributes, "per", NULL);
+    source->when = section_text(attributes, "when", NULL);
+    source->otherwise = section_text(attributes, "otherwise", NULL);
+    source->objects = text_split(arena, section_text(attributes, "object", datum->name), "|");
+    return good && (source->objects != NULL || FAIL_MEMORY(error));
+}
+
 static bool read_datum(struct profile *profile, const struct setting *setting, bool output,
                        struct arena *arena, struct error *error)
 {
-    static const char *const keys[] = {"type",  "title",  "channel", "scale",    "add", "unit",
-                                       "codes", "select", "module",  "required", "sim", NULL};
+    static const char *const keys[] = {"type", "title",     "channel", "scale",   "add",
+                                       "unit", "codes",     "select",  "module",  "required",
+                                       "sim",  "object",    "always",  "shorter", "per",
+                                       "when", "otherwise", "part",    NULL};
     if (profile->datum_count == PROFILE_MAX_DATA) {
         return FAIL_AT(error, setting->place, "more than the limit of %d inputs and outputs",
                        PROFILE_MAX_DATA);
@@ -66,6 +85,7 @@ static bool read_datum(struct profile *profile, const struct setting *setting, b
                                     .place = setting->place,
                                     .output = output,
                                     .conversion = PLAIN_CONVERSION};
+    bool profibus = profile->protocol == PROTOCOL_PROFIBUS;
     bool selection = profile->layout == LAYOUT_SELECTION;
     struct section attributes;
     int type = 0;
@@ -74,7 +94,8 @@ static bool read_datum(struct profile *profile, const struct setting *setting, b
         !check_new_name(profile, setting, error) ||
         !setting_attributes(setting, keys, arena, &attributes, error) ||
         !section_require(&attributes, "type", error) ||
-        !section_require(&attributes, selection ? "select" : "module", error) ||
+        (profibus && !section_require(&attributes, selection ? "select" : "module", error)) ||
+        !read_source(&attributes, arena, datum, error) ||
         !type_read(&attributes, TYPE_FOLLOWS_FORMAT, &type, error) ||
         !section_integer(&attributes, "select", 0, 7, &select_bit, error) ||
         !section_yes_no(&attributes, "required", &datum->required, error) ||
@@ -95,7 +116,7 @@ static bool read_datum(struct profile *profile, const struct setting *setting, b
     datum->modules = text_split(arena, section_text(&attributes, "module", ""), "|");
     profile->datum_count++;
     return (datum->modules != NULL || FAIL_MEMORY(error)) &&
-           (!selection || check_selection(profile, datum, error));
+           (!profibus || !selection || check_selection(profile, datum, error));
 }
 
 static bool read_input_list(const struct profile *profile, const struct section *attributes,
@@ -119,11 +140,14 @@ static bool read_bit(struct profile *profile, struct profile_datum *word,
 {
     static const char *const status_keys[] = {"bit",  "title", "add",  "spoils", "vouches",
                                               "diag", "sim",   "type", NULL};
-    static const char *const control_keys[] = {"bit",    "title",    "add", "alias", "edge",
-                                               "enable", "rescales", "sim", "type",  NULL};
+    static const char *const control_keys[] = {"bit",  "title",  "add",      "alias",
+                                               "edge", "enable", "rescales", "sim",
+                                               "type", "object", "writes",   NULL};
     struct profile_bit *bit = &word->bits[word->bit_count];
-    *bit = (struct profile_bit){
-        .name = setting->key, .place = setting->place, .field = word->conversion.field};
+    *bit = (struct profile_bit){.name = setting->key,
+                                .place = setting->place,
+                                .field = word->conversion.field,
+                                .writes = 1};
     struct conversion conversion = PLAIN_CONVERSION;
     struct section attributes;
     int64_t diag_bit = -1;
@@ -136,6 +160,7 @@ static bool read_bit(struct profile *profile, struct profile_datum *word,
                          error) ||
         !section_yes_no(&attributes, "edge", &bit->edge, error) ||
         !section_yes_no(&attributes, "rescales", &bit->rescales, error) ||
+        !section_integer(&attributes, "writes", 0, UINT32_MAX, &bit->writes, error) ||
         !section_integer(&attributes, "diag", 0, 31, &diag_bit, error) ||
         !read_input_list(profile, &attributes, "spoils", arena, &bit->spoils, error) ||
         !read_input_list(profile, &attributes, "vouches", arena, &bit->vouches, error) ||
@@ -155,6 +180,7 @@ static bool read_bit(struct profile *profile, struct profile_datum *word,
     bit->bias = conversion.bias;
     bit->diag_bit = (int)diag_bit;
     bit->title = section_text(&attributes, "title", setting->key);
+    bit->object = section_text(&attributes, "object", setting->key);
     bit->alias = section_text(&attributes, "alias", NULL);
     bit->enablers = text_split(arena, section_text(&attributes, "enable", ""), "|");
     if (word->output) {

@@ -5,6 +5,7 @@
 
 #include "base/name.h"
 #include "base/setting.h"
+#include "base/typography.h"
 #include "devices/profile.h"
 
 enum {
@@ -75,6 +76,56 @@ static bool lay_over(struct sections *base, const struct sections *changes, stru
     return true;
 }
 
+static bool is_for_canopen(const struct section *section)
+{
+    return name_equal(section->kind, "canopen") && section->name[0] != '\0';
+}
+
+/* In a [canopen SECTION], this value takes the line away. */
+static bool remove_none(struct section *section, const struct section *change, struct arena *arena,
+                        struct error *error)
+{
+    struct section kept = {.kind = section->kind, .name = section->name, .place = section->place};
+    for (size_t i = 0; i < section->count; i++) {
+        const struct setting *line = section_find(change, section->settings[i].key);
+        if ((line == NULL || !name_equal(line->value, "none")) &&
+            !section_add(&kept, section->settings[i], arena, error)) {
+            return false;
+        }
+    }
+    *section = kept;
+    return true;
+}
+
+static bool lay_canopen_over(struct sections *base, struct section change, struct arena *arena,
+                             struct error *error)
+{
+    const char *gap = find_space(change.name);
+    change.kind = arena_span(arena, change.name, (size_t)(gap - change.name));
+    change.name = skip_spaces(gap);
+    if (change.kind == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    return lay_over(base, &(struct sections){&change, 1}, arena, error) &&
+           (name_equal(change.kind, "choices") || name_equal(change.kind, "profile") ||
+            remove_none(sections_find(base, change.kind, change.name), &change, arena, error));
+}
+
+static bool add_layer(struct sections *base, const struct sections *layer, enum protocol protocol,
+                      struct arena *arena, struct error *error)
+{
+    bool good = true;
+    for (size_t i = 0; good && i < layer->count; i++) {
+        good = is_for_canopen(&layer->items[i]) ||
+               lay_over(base, &(struct sections){&layer->items[i], 1}, arena, error);
+    }
+    for (size_t i = 0; good && protocol == PROTOCOL_CANOPEN && i < layer->count; i++) {
+        good = !is_for_canopen(&layer->items[i]) ||
+               lay_canopen_over(base, layer->items[i], arena, error);
+    }
+    return good;
+}
+
 static bool read_one(struct source source, struct arena *arena, struct sections *sections,
                      struct warnings *warnings, struct error *error)
 {
@@ -101,8 +152,8 @@ static bool read_one(struct source source, struct arena *arena, struct sections 
     return section_require(head, "name", error);
 }
 
-bool profile_file_read(struct source source, struct arena *arena, struct sections *sections,
-                       struct warnings *warnings, struct error *error)
+bool profile_file_read(struct source source, enum protocol protocol, struct arena *arena,
+                       struct sections *sections, struct warnings *warnings, struct error *error)
 {
     struct sections layers[MAX_BASES + 1];
     size_t depth = 0;
@@ -123,9 +174,9 @@ bool profile_file_read(struct source source, struct arena *arena, struct section
             return FAIL_SETTING(error, base);
         }
     }
-    *sections = layers[depth];
-    while (depth > 0) {
-        if (!lay_over(sections, &layers[--depth], arena, error)) {
+    *sections = (struct sections){0};
+    for (size_t i = depth + 1; i-- > 0;) {
+        if (!add_layer(sections, &layers[i], protocol, arena, error)) {
             return false;
         }
     }

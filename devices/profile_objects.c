@@ -1,6 +1,5 @@
-/* Reads a profile's [objects] and [choices], and what its [channels] say about them. */
+/* Reads a profile's [objects], and what its [channels] say about them. */
 #include <math.h>
-#include <string.h>
 
 #include "base/attributes.h"
 #include "base/bytes.h"
@@ -8,8 +7,7 @@
 #include "devices/profile_reader.h"
 
 enum {
-    MAX_OBJECTS = 1024,
-    MAX_CHOICES = 256
+    MAX_OBJECTS = 1024
 };
 
 /* What a value means depends on the unit and the decimal places, so those are written first. */
@@ -19,51 +17,6 @@ enum {
     ORDER_OF_DECIMALS,
     USUAL_ORDER = 5
 };
-
-static bool read_choice(const struct setting *line, struct arena *arena, struct choice *choice,
-                        struct error *error)
-{
-    const char **parts = text_split(arena, line->value, "|");
-    if (parts == NULL) {
-        return FAIL_MEMORY(error);
-    }
-    if (parts[0] == NULL) {
-        return FAIL_AT(error, line->place, "choice %s needs a text", line->key);
-    }
-    *choice = (struct choice){.text = parts[0], .effect = NAN};
-    return (parse_integer(line->key, INT32_MIN, UINT32_MAX, &choice->value, error) &&
-            (parts[1] == NULL || parse_real(parts[1], &choice->effect, NULL, error))) ||
-           FAIL_WITHIN(error, line->place, "choice");
-}
-
-static bool read_choices(const struct sections *sections, const struct section *attributes,
-                         struct arena *arena, struct object *object, struct error *error)
-{
-    const char *name = section_text(attributes, "choices", NULL);
-    const struct section *list = name != NULL ? sections_find(sections, "choices", name) : NULL;
-    if (name == NULL) {
-        return true;
-    }
-    if (list == NULL || list->count == 0 || list->count > MAX_CHOICES) {
-        return FAIL_AT(error, attributes->place, "there is no [choices %s] with 1 to %d lines",
-                       name, MAX_CHOICES);
-    }
-    const struct conversion *conversion = &object->conversion;
-    if (object->is_text || conversion->channel != NO_CHANNEL || conversion->factor != 1 ||
-        conversion->bias != 0) {
-        return FAIL_AT(error, attributes->place, "choices are for a plain number, without a scale");
-    }
-    struct choice *choices = arena_alloc(arena, list->count, sizeof *choices);
-    object->choices = choices;
-    object->choice_list = list->name;
-    for (; choices != NULL && object->choice_count < list->count; object->choice_count++) {
-        if (!read_choice(&list->settings[object->choice_count], arena,
-                         &choices[object->choice_count], error)) {
-            return false;
-        }
-    }
-    return choices != NULL || FAIL_MEMORY(error);
-}
 
 static bool read_numbers(const struct section *attributes, struct object *object,
                          struct error *error)
@@ -87,6 +40,63 @@ static bool read_numbers(const struct section *attributes, struct object *object
     return true;
 }
 
+/* `here` is false for an object that only the other fieldbus reaches. */
+static bool read_address(const struct profile *profile, const struct section *attributes,
+                         struct object *object, bool *here, struct error *error)
+{
+    object->canopen = section_text(attributes, "canopen", "");
+    object->has_slot = object->canopen[0] == '\0' || section_find(attributes, "slot") != NULL ||
+                       section_find(attributes, "index") != NULL;
+    if (profile->protocol == PROTOCOL_PROFIBUS) {
+        *here = object->has_slot;
+        object->address = (struct object_address){object->slot, object->index};
+        return !*here || (section_require(attributes, "slot", error) &&
+                          section_require(attributes, "index", error));
+    }
+    *here = object->canopen[0] != '\0';
+    object->conversion.field.little_endian = true;
+    if (!*here) {
+        return section_find(attributes, "slot") != NULL ||
+               section_require(attributes, "canopen", error);
+    }
+    return object_parse_address(object->canopen, &object->address, error) ||
+           FAIL_WITHIN(error, attributes->place, "canopen");
+}
+
+static bool check_place(const struct profile *profile, const struct object *object,
+                        struct place place, struct error *error)
+{
+    const struct object *twin =
+        profile_object_at(profile, object->address.group, object->address.entry);
+    if (object_is_part(object)) {
+        return (twin != NULL && twin->conversion.field.type == object->conversion.field.type &&
+                !twin->is_text && !object->is_text) ||
+               FAIL_AT(error, place,
+                       "%s is some bits of an object; list that before it, with the same type and "
+                       "address",
+                       object->name);
+    }
+    return twin == NULL ||
+           FAIL_AT(error, place, "%s has the %s of %s", object->name,
+                   profile->protocol == PROTOCOL_PROFIBUS ? "slot and index" : "CANopen address",
+                   twin->name);
+}
+
+static bool read_habits(const struct profile *profile, const struct section *attributes,
+                        struct object *object, struct error *error)
+{
+    const struct setting *needs = section_find(attributes, "needs");
+    if (needs != NULL &&
+        (object->needs = profile_find_object(profile, needs->value, error)) == NULL) {
+        error_append(error, ". List it before this line");
+        return FAIL_SETTING(error, needs);
+    }
+    struct field *field = &object->conversion.field;
+    return section_yes_no(attributes, "write_only", &object->write_only, error) &&
+           section_yes_no(attributes, "rounds_up", &object->rounds_up, error) &&
+           field_read_bits(attributes, 8 * (unsigned)field_width(field->type), field, error);
+}
+
 static void warn_of_unused_attributes(struct profile *profile, const struct section *attributes,
                                       const struct object *object, struct arena *arena)
 {
@@ -107,7 +117,8 @@ static void warn_of_unused_attributes(struct profile *profile, const struct sect
         profile_warn_unused(profile, attributes, "order", "without access=setting", arena);
     }
     if (object->purpose != PURPOSE_NONE && profile_object_for(profile, object->purpose) != NULL &&
-        object->purpose != PURPOSE_LOAD && object->purpose != PURPOSE_RESTART) {
+        object->purpose != PURPOSE_TYPE && object->purpose != PURPOSE_LOAD &&
+        object->purpose != PURPOSE_RESTART) {
         profile_warn_unused(profile, attributes, "is", "since an earlier object has that purpose",
                             arena);
     }
@@ -120,10 +131,11 @@ static void warn_of_unused_attributes(struct profile *profile, const struct sect
 static bool read_object(struct profile *profile, const struct sections *sections,
                         const struct setting *line, struct arena *arena, struct error *error)
 {
-    static const char *const keys[] = {"type",  "slot", "index", "canopen",   "access",
-                                       "title", "min",  "max",   "choices",   "channel",
-                                       "scale", "add",  "unit",  "codes",     "length",
-                                       "order", "is",   "sim",   "sim_value", NULL};
+    static const char *const keys[] = {"type",  "slot",  "index",      "canopen",   "access",
+                                       "title", "min",   "max",        "choices",   "channel",
+                                       "scale", "add",   "unit",       "codes",     "length",
+                                       "order", "is",    "sim",        "sim_value", "values",
+                                       "bit",   "needs", "write_only", "rounds_up", NULL};
     static const char *const accesses[] = {OBJECT_ACCESS_NAMES, NULL};
     static const char *const purposes[] = {"none", "type", "firmware", "serial",
                                            "load", "save", "restart",  NULL};
@@ -136,24 +148,23 @@ static bool read_object(struct profile *profile, const struct sections *sections
     int type = 0;
     int access = 0;
     int purpose = PURPOSE_NONE;
+    bool here = false;
     if (!check_plain_name(line->key, line->place, error) ||
         !setting_attributes(line, keys, arena, &attributes, error) ||
-        !section_require(&attributes, "type", error) ||
-        !section_require(&attributes, "slot", error) ||
-        !section_require(&attributes, "index", error) ||
-        !section_require(&attributes, "access", error) ||
+        !section_require(&attributes, "type", error) || !read_numbers(&attributes, object, error) ||
+        !read_address(profile, &attributes, object, &here, error)) {
+        return false;
+    }
+    if (!here) {
+        return true;
+    }
+    if (!section_require(&attributes, "access", error) ||
         !type_read(&attributes, TYPE_TEXT, &type, error) ||
         !section_choice(&attributes, "access", accesses, &access, error) ||
         !section_choice(&attributes, "is", purposes, &purpose, error) ||
-        !read_numbers(&attributes, object, error) ||
         !profile_read_meaning(profile, &attributes, arena, &object->conversion, &object->role,
                               error)) {
         return false;
-    }
-    const struct object *twin = profile_object_at(profile, object->slot, object->index);
-    if (twin != NULL) {
-        return FAIL_AT(error, line->place, "%s has the slot and index of %s", line->key,
-                       twin->name);
     }
     object->is_text = type == TYPE_TEXT;
     object->conversion.field.type = object->is_text ? FIELD_UINT8 : (enum field_type)type;
@@ -162,9 +173,11 @@ static bool read_object(struct profile *profile, const struct sections *sections
     object->purpose = (enum object_purpose)purpose;
     object->rescales = purpose == PURPOSE_LOAD || purpose == PURPOSE_RESTART;
     object->title = section_text(&attributes, "title", line->key);
-    object->canopen = section_text(&attributes, "canopen", "");
     object->simulated = section_text(&attributes, "sim_value", NULL);
-    if (!read_choices(sections, &attributes, arena, object, error)) {
+    if (!read_habits(profile, &attributes, object, error) ||
+        !check_place(profile, object, line->place, error) ||
+        !profile_read_values(&attributes, arena, object, error) ||
+        !profile_read_choices(sections, &attributes, arena, object, error)) {
         return false;
     }
     warn_of_unused_attributes(profile, &attributes, object, arena);
@@ -217,36 +230,6 @@ static bool link_channels(struct profile *profile, const struct section *section
     return true;
 }
 
-static void warn_of_unused_choices(struct profile *profile, const struct section *list,
-                                   struct arena *arena)
-{
-    const struct object *object = profile->objects;
-    const struct object *end = object + profile->object_count;
-    while (object < end && object->choice_list != list->name) {
-        object++;
-    }
-    if (object == end) {
-        struct setting heading = {"this section", "", list->place};
-        warn_unused(&heading, "until an object names it with `choices`", &profile->warnings, arena);
-        return;
-    }
-    for (size_t i = 0; i < object->choice_count; i++) {
-        const struct setting *line = &list->settings[i];
-        const char *bar = strchr(line->value, '|');
-        bool repeated = false;
-        for (size_t j = 0; j < i; j++) {
-            repeated |= object->choices[j].value == object->choices[i].value ||
-                        strcmp(object->choices[j].text, object->choices[i].text) == 0;
-        }
-        if (repeated) {
-            warn_at(&profile->warnings, arena, line->place,
-                    "an earlier choice has this number or text, and hides this one");
-        } else if (bar != NULL && strchr(bar + 1, '|') != NULL) {
-            warn_at(&profile->warnings, arena, line->place, "what follows the second | is ignored");
-        }
-    }
-}
-
 bool profile_read_objects(struct profile *profile, const struct sections *sections,
                           struct arena *arena, struct error *error)
 {
@@ -266,7 +249,8 @@ bool profile_read_objects(struct profile *profile, const struct sections *sectio
     }
     for (size_t i = 0; i < sections->count; i++) {
         if (name_equal(sections->items[i].kind, "choices")) {
-            warn_of_unused_choices(profile, &sections->items[i], arena);
+            profile_review_choices(profile, &sections->items[i], profile->object_count == count,
+                                   arena);
         }
     }
     return link_channels(profile, sections_find(sections, "channels", ""), arena, error);

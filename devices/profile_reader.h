@@ -12,6 +12,18 @@ bool profile_read_data(struct profile *profile, const struct sections *sections,
 bool profile_read_objects(struct profile *profile, const struct sections *sections,
                           struct arena *arena, struct error *error);
 
+bool profile_read_choices(const struct sections *sections, const struct section *attributes,
+                          struct arena *arena, struct object *object, struct error *error);
+bool profile_read_values(const struct section *attributes, struct arena *arena,
+                         struct object *object, struct error *error);
+/* Warnings about one [choices]. `whole`: no object was left out as the other fieldbus's. */
+void profile_review_choices(struct profile *profile, const struct section *list, bool whole,
+                            struct arena *arena);
+
+/* After all the rest. */
+bool profile_read_node(struct profile *profile, const struct sections *sections,
+                       struct arena *arena, struct error *error);
+
 /* Reads the attributes that signals and objects share: scale, add, unit, channel, codes, sim. */
 bool profile_read_meaning(struct profile *profile, const struct section *attributes,
                           struct arena *arena, struct conversion *conversion, struct role *role,

@@ -2,7 +2,8 @@
 #ifndef STACK_FIELDBUS_H
 #define STACK_FIELDBUS_H
 
-#include "devices/object.h"
+#include "devices/protocol.h"
+#include "devices/signal.h"
 
 struct bench;
 struct bench_bus;
@@ -11,20 +12,27 @@ struct engine_bus;
 struct station;
 
 struct fieldbus {
+    enum protocol protocol;
+    /* A port with one of these is this fieldbus's, and no other is. NULL for the default. */
+    const char *const *port_prefixes;
+
     /* Its own keys in a bench file, beside those of every fieldbus. */
     const char *const *bus_keys;
     const char *const *station_keys;
+    const char *const *signal_keys; /* the attributes that say where a named signal is */
     bool (*read_bus)(struct bench_reader *reader);
     bool (*read_address)(struct bench_reader *reader, const struct section *section,
                          struct station *station);
     /* Its profile, if it has one, and the layout of its process image. */
     bool (*read_station)(struct bench_reader *reader, const struct section *section,
                          struct station *station);
+    /* Gives a named signal, whose type is known, its offset and its part. */
+    bool (*place_signal)(struct bench_reader *reader, const struct section *attributes,
+                         struct station *station, struct signal *signal);
     /* Once all stations are known: their watchdogs, and the bus's ages. */
     bool (*finish_bus)(struct bench_reader *reader, const struct sections *sections);
 
     const char *object_channel; /* how a running station's objects are reached, for messages */
-    struct object_address (*address_of)(const struct object *object);
 
     /* NULL when memory runs out. */
     struct driver *(*create_driver)(struct engine_bus *bus, const struct bench_bus *settings);
@@ -32,7 +40,10 @@ struct fieldbus {
     struct port *(*open_port)(const struct bench *bench, struct error *error);
 };
 
-/* Ends with NULL. The first is the default. */
+/* In the order of enum protocol, and ends with NULL. The first is the default. */
 extern const struct fieldbus *const fieldbuses[];
+
+/* By the port's prefix. */
+const struct fieldbus *fieldbus_of_port(const char *port);
 
 #endif

@@ -94,10 +94,10 @@ static const struct object *find(pbdp_bus *bus, const char *name, struct access 
 pbdp_status pbdp_get_object_info(pbdp_bus *bus, const char *object, pbdp_object_kind *kind,
                                  pbdp_object_access *access, const char **type, const char **title)
 {
-    static const pbdp_object_access accesses[] = {[OBJECT_SETTING] = PBDP_ACCESS_SETTING,
-                                                  [OBJECT_CONSTANT] = PBDP_ACCESS_CONSTANT,
-                                                  [OBJECT_MEASURED] = PBDP_ACCESS_MEASURED,
-                                                  [OBJECT_ACTION] = PBDP_ACCESS_ACTION};
+    static const pbdp_object_access accesses[] = {
+        [OBJECT_SETTING] = PBDP_ACCESS_SETTING,   [OBJECT_CONSTANT] = PBDP_ACCESS_CONSTANT,
+        [OBJECT_MEASURED] = PBDP_ACCESS_MEASURED, [OBJECT_ACTION] = PBDP_ACCESS_ACTION,
+        [OBJECT_LINK] = PBDP_ACCESS_LINK,         [OBJECT_COPY] = PBDP_ACCESS_COPY};
     if (bus == NULL || object == NULL) {
         return API_NULL_ARGUMENT;
     }
@@ -124,7 +124,7 @@ pbdp_status pbdp_get_object_address(pbdp_bus *bus, const char *object, unsigned 
     if (found == NULL) {
         return PBDP_BAD_CALL;
     }
-    struct object_address address = access_station(&access)->bus->fieldbus->address_of(found);
+    struct object_address address = found->address;
     *group = address.group;
     *entry = address.entry;
     return PBDP_OK;

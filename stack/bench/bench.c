@@ -2,49 +2,60 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/encoding.h"
 #include "base/name.h"
 #include "stack/bench/reader.h"
 #include "stack/fieldbus.h"
 
-enum {
-    MAX_KEYS = 64
-};
-
-/* The keys of every fieldbus, and those of this one. */
-static bool check_keys(struct bench_reader *reader, const struct section *section,
-                       const char *const *common, const char *const *own)
+/* A tty's path is seen from the bench file, also behind `slcan:`. */
+static const char *place_port(struct bench *bench, const char *port)
 {
-    const char *keys[MAX_KEYS + 1] = {NULL};
-    size_t count = 0;
-    for (; *common != NULL && count < MAX_KEYS; common++) {
-        keys[count++] = *common;
+    static const char serial[] = "slcan:";
+    size_t skip = strncasecmp(port, serial, strlen(serial)) == 0 ? strlen(serial) : 0;
+    if (port[skip] == '\0' || strchr(port + skip, ':') != NULL) {
+        return port;
     }
-    for (; *own != NULL && count < MAX_KEYS; own++) {
-        keys[count++] = *own;
-    }
-    return section_check_keys(section, keys, reader->error);
+    const char *path = path_beside(&bench->arena, bench->file, port + skip);
+    return path != NULL ? arena_printf(&bench->arena, "%.*s%s", (int)skip, port, path) : NULL;
 }
 
-static void read_port(struct bench_reader *reader)
+static bool read_port(struct bench_reader *reader)
 {
-    struct bench *bench = reader->bench;
-    const char *port = section_text(reader->bus, "port", "");
-    if (reader->options->port != NULL) {
-        bench->bus.port = arena_text(&bench->arena, reader->options->port);
+    struct bench_bus *bus = &reader->bench->bus;
+    const struct setting *line = section_find(reader->bus, "port");
+    const char *option = reader->options->port;
+    const char *port = option != NULL ? option : line != NULL ? line->value : "";
+    if (option != NULL) {
+        bus->port = arena_text(&reader->bench->arena, option);
     } else if (name_equal(port, "sim")) {
-        bench->bus.port = "sim";
+        bus->port = port = "sim";
     } else if (port[0] != '\0') {
-        bool is_path = strchr(port, ':') == NULL;
-        bench->bus.port = is_path ? path_beside(&bench->arena, bench->file, port) : port;
+        bus->port = place_port(reader->bench, port);
     }
+    const struct fieldbus *owner = fieldbus_of_port(port);
+    if (port[0] == '\0' || strcmp(port, "sim") == 0 || owner == bus->fieldbus ||
+        reader->options->without_port) {
+        return true;
+    }
+    struct place place = option == NULL && line != NULL ? line->place : NOWHERE;
+    if (owner != fieldbuses[0]) {
+        return FAIL_AT(reader->error, place,
+                       "%s is a port of %s, which needs `protocol = %s` in [bus]", port,
+                       protocol_title(owner->protocol), protocol_name(owner->protocol));
+    }
+    return FAIL_AT(reader->error, place,
+                   "%s is no CAN port; write slcan:%s for a serial CAN adapter, or can:NAME for a "
+                   "SocketCAN interface",
+                   port, port);
 }
 
 static bool read_bus(struct bench_reader *reader)
 {
-    static const char *const keys[] = {"version",    "port",     "baud",        "cycle",
-                                       "auto_clear", "priority", "lock_memory", NULL};
+    static const char *const keys[] = {"version",  "port",        "baud",     "cycle", "auto_clear",
+                                       "priority", "lock_memory", "protocol", NULL};
+    static const char *const protocols[] = {PROTOCOL_NAMES, NULL};
     const struct section *section = reader->bus;
     struct bench *bench = reader->bench;
     struct error *error = reader->error;
@@ -57,10 +68,13 @@ static bool read_bus(struct bench_reader *reader)
         return FAIL_AT(error, section->place,
                        "this bench file needs a newer pbdp; ours reads version %d", BENCH_VERSION);
     }
-    bench->bus = (struct bench_bus){.fieldbus = fieldbuses[0], .stations = bench->stations};
-    read_port(reader);
+    int protocol = PROTOCOL_PROFIBUS;
+    if (!section_choice(section, "protocol", protocols, &protocol, error)) {
+        return false;
+    }
+    bench->bus = (struct bench_bus){.fieldbus = fieldbuses[protocol], .stations = bench->stations};
     bool good =
-        check_keys(reader, section, keys, bench->bus.fieldbus->bus_keys) &&
+        read_port(reader) && bench_check_keys(reader, section, keys, KEYS_OF_BUS) &&
         section_duration(section, "cycle", 0, 300 * TIME_SECOND, &bench->bus.cycle, error) &&
         section_integer(section, "priority", 0, 99, &priority, error) &&
         section_yes_no(section, "lock_memory", &bench->lock_memory, error);
@@ -108,7 +122,7 @@ static bool read_station(struct bench_reader *reader, const struct section *sect
     struct station *station = &bench->stations[bench->station_count];
     *station = (struct station){.name = section->name, .place = section->place, .bus = &bench->bus};
     if (!check_plain_name(section->name, section->place, reader->error) ||
-        !check_keys(reader, section, keys, fieldbus->station_keys) ||
+        !bench_check_keys(reader, section, keys, KEYS_OF_STATION) ||
         !fieldbus->read_address(reader, section, station) ||
         !check_address_is_free(reader, section, station) ||
         !fieldbus->read_station(reader, section, station)) {

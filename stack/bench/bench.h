@@ -45,6 +45,7 @@ struct station {
     const struct station_slot *slots;
     size_t slot_count;
     bool has_object_channel; /* its objects can be reached as a part of its data exchange */
+    bool values_await_setup; /* it has none until the file's objects have been written */
     uint32_t watchdog_ms;    /* 0 is off */
     time_ns pulse;           /* how long a control bit stands, high and then low */
     struct signal *signals;
@@ -84,10 +85,14 @@ struct bench {
 /* What the caller sets in place of the file. Zero changes nothing. */
 struct bench_options {
     const char *port;
-    uint32_t baud;
+    uint32_t baud;         /* a PROFIBUS rate */
+    const char *baud_text; /* as the user wrote it, for whichever fieldbus the bench has */
     time_ns latency;
+    time_ns timeout;
     bool ring;
     bool rs485;
+    bool without_port; /* the port will not be opened, so it need not suit the fieldbus */
+    bool without_run;  /* no cycles will run, so they need not fit the bit rate */
 };
 
 struct signal_ref {

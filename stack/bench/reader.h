@@ -16,6 +16,37 @@ struct bench_reader {
 #define BENCH_WARN(reader, ...)                                                                    \
     warn_at(&(reader)->bench->warnings, &(reader)->bench->arena, __VA_ARGS__)
 
+enum {
+    BENCH_MAX_KEYS = 64
+};
+
+enum key_kind {
+    KEYS_OF_BUS,
+    KEYS_OF_STATION,
+    KEYS_OF_SIGNAL
+};
+
+struct key_list {
+    const char *keys[BENCH_MAX_KEYS + 1];
+};
+
+struct key_list keys_joined(const char *const *common, const char *const *own);
+/* Against the keys of every fieldbus, and those of this one. */
+bool bench_check_keys(struct bench_reader *reader, const struct section *section,
+                      const char *const *common, enum key_kind kind);
+/* After a failure: if the first key that is not in the list is another fieldbus's, says so. */
+void explain_foreign_key(struct bench_reader *reader, const struct section *section,
+                         const char *const *keys, enum key_kind kind);
+/* "KEY REASON", if the section has one of the keys. */
+bool refuse_keys(struct bench_reader *reader, const struct section *section,
+                 const char *const *keys, const char *reason);
+
+/* What several stations share is warned about once. */
+void bench_pass_on(struct bench *bench, const struct warnings *warnings);
+/* For a station that has `device`. */
+bool bench_read_profile(struct bench_reader *reader, const struct section *section,
+                        struct station *station);
+
 /* Named signals for a station without a profile, and every station's initial outputs. */
 bool read_station_signals(struct bench_reader *reader, const struct section *section,
                           struct station *station);

@@ -61,6 +61,12 @@ static bool read_value(struct bench_reader *reader, const struct setting *line, 
         return FAIL_AT(reader->error, line->place,
                        "%s is an action, not a setting; use `pbdp write` for it", object->name);
     }
+    if (object->access == OBJECT_LINK) {
+        return FAIL_AT(reader->error, line->place,
+                       "%s sets up the device's link to the bus, such as a node id or a COB-ID, so "
+                       "a run never writes it; use `pbdp write` for it",
+                       object->name);
+    }
     struct given_value *value = arena_alloc(&reader->bench->arena, 1, sizeof *value);
     if (value == NULL) {
         return FAIL_MEMORY(reader->error);

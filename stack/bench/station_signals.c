@@ -2,6 +2,7 @@
 #include "base/name.h"
 #include "stack/bench/names.h"
 #include "stack/bench/reader.h"
+#include "stack/fieldbus.h"
 
 /* What is known while a station's signals are read. */
 struct progress {
@@ -9,62 +10,27 @@ struct progress {
     struct place *initial_places; /* for each signal */
 };
 
-static bool find_slot(struct bench_reader *reader, const struct section *attributes,
-                      const struct station *station, bool output, struct span *span)
-{
-    *span = (struct span){0, output ? station->output_length : station->input_length};
-    int64_t number = -1;
-    if (!section_integer(attributes, "slot", 0, UINT8_MAX, &number, reader->error)) {
-        return false;
-    }
-    for (size_t i = 0; i < station->slot_count; i++) {
-        if (station->slots[i].number == number) {
-            *span = output ? station->slots[i].outputs : station->slots[i].inputs;
-            return true;
-        }
-    }
-    return number < 0 || FAIL_AT(reader->error, attributes->place,
-                                 "%s has no module in slot %d; `pbdp encode` shows the slots",
-                                 station->name, (int)number);
-}
-
 static bool read_field(struct bench_reader *reader, const struct section *attributes,
-                       const struct station *station, bool output, struct field *field)
+                       struct station *station, struct signal *signal)
 {
-    static const char *const orders[] = {"big", "little", NULL};
     struct error *error = reader->error;
+    struct field *field = &signal->conversion.field;
     int type = TYPE_BIT;
-    int order = 0;
-    int64_t offset = 0;
-    struct span span;
-    if (!type_read(attributes, TYPE_BIT, &type, error) ||
-        !section_choice(attributes, "endian", orders, &order, error) ||
-        !section_integer(attributes, "offset", 0, IMAGE_MAX_BYTES - 1, &offset, error) ||
-        !find_slot(reader, attributes, station, output, &span)) {
+    if (!type_read(attributes, TYPE_BIT, &type, error)) {
         return false;
     }
     if (type == TYPE_BIT && section_find(attributes, "bit") == NULL) {
-        return FAIL_AT(error, attributes->place, "%s needs %s `offset=0 bit=3`", attributes->kind,
-                       section_find(attributes, "type") != NULL
-                           ? "the bit's number, as in"
-                           : "a type or a bit, as in `int16 offset=2` or");
+        bool by_offset = station->bus->fieldbus->protocol == PROTOCOL_PROFIBUS;
+        return FAIL_AT(error, attributes->place, "%s needs %s `%s bit=3`", attributes->kind,
+                       section_find(attributes, "type") != NULL ? "the bit's number, as in"
+                       : by_offset ? "a type or a bit, as in `int16 offset=2` or"
+                                   : "a type or a bit, as in `int16 object=6401.1` or",
+                       by_offset ? "offset=0" : "object=6000.1");
     }
-    *field = (struct field){.offset = span.offset + (size_t)offset,
-                            .type = type == TYPE_BIT ? FIELD_UINT8 : (enum field_type)type,
-                            .little_endian = order == 1};
-    size_t width = field_width(field->type);
-    if ((size_t)offset + width > span.length) {
-        return FAIL_AT(error, attributes->place,
-                       "%s ends at byte %zu, but the %s has %zu bytes of %s", attributes->kind,
-                       (size_t)offset + width,
-                       section_find(attributes, "slot") != NULL ? "module" : "station", span.length,
-                       output ? "outputs" : "inputs");
-    }
-    if (!field_read_bits(attributes, 8 * (unsigned)width, field, error)) {
+    *field = (struct field){.type = type == TYPE_BIT ? FIELD_UINT8 : (enum field_type)type};
+    if (!station->bus->fieldbus->place_signal(reader, attributes, station, signal) ||
+        !field_read_bits(attributes, 8 * (unsigned)field_width(field->type), field, error)) {
         return false;
-    }
-    if (width == 1) {
-        bench_warn_unused(reader, section_find(attributes, "endian"), "on a single byte");
     }
     if (field->bit_count > 1 && field_is_signed(field->type)) {
         BENCH_WARN(reader, attributes->place,
@@ -141,22 +107,31 @@ static bool index_names(struct bench_reader *reader, struct station *station, si
     return true;
 }
 
+static bool read_attributes(struct bench_reader *reader, const struct setting *setting,
+                            const char *const *keys, struct section *attributes)
+{
+    if (setting_attributes(setting, keys, &reader->bench->arena, attributes, reader->error)) {
+        return true;
+    }
+    explain_foreign_key(reader, attributes, keys, KEYS_OF_SIGNAL);
+    return false;
+}
+
 static bool read_signal(struct bench_reader *reader, const struct setting *setting,
                         const char *name, bool output, struct station *station,
                         struct progress *progress)
 {
-    static const char *const input_keys[] = {"type",  "slot", "offset", "bit",   "endian",
-                                             "scale", "add",  "unit",   "title", NULL};
-    static const char *const output_keys[] = {"type",   "slot",    "offset", "bit",
-                                              "endian", "scale",   "add",    "unit",
-                                              "title",  "initial", NULL};
+    static const char *const input_keys[] = {"type", "bit", "scale", "add", "unit", "title", NULL};
+    static const char *const output_keys[] = {"type", "bit",   "scale",   "add",
+                                              "unit", "title", "initial", NULL};
+    const struct fieldbus *fieldbus = station->bus->fieldbus;
+    struct key_list keys = keys_joined(output ? output_keys : input_keys, fieldbus->signal_keys);
     struct signal *signal = &station->signals[station->signal_count];
     *signal = (struct signal){.name = name, .output = output, .conversion = PLAIN_CONVERSION};
     struct section attributes;
     if (!check_plain_name(name, setting->place, reader->error) ||
-        !setting_attributes(setting, output ? output_keys : input_keys, &reader->bench->arena,
-                            &attributes, reader->error) ||
-        !read_field(reader, &attributes, station, output, &signal->conversion.field) ||
+        !read_attributes(reader, setting, keys.keys, &attributes) ||
+        !read_field(reader, &attributes, station, signal) ||
         !conversion_read(&attributes, &signal->conversion, reader->error) ||
         !check_clash(reader, station, signal, setting->place, progress)) {
         return false;

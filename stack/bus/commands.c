@@ -37,15 +37,17 @@ bool bus_parse_value(struct pbdp_bus *bus, const char *name, const char *text,
             FAIL_WITHIN(error, NOWHERE, "%s", name));
 }
 
-static pbdp_status await_edge(struct pbdp_bus *bus, const enum edge_outcome *outcome,
-                              const char *name, struct error *error)
+static pbdp_status await_edge(struct pbdp_bus *bus, size_t station,
+                              const enum edge_outcome *outcome, const char *name,
+                              struct error *error)
 {
     while (*outcome == EDGE_PENDING) {
         bus_await(bus, TIME_NEVER);
     }
     if (*outcome != EDGE_FIRED) {
-        error_set(error, NOWHERE, "%s %s: the station or the bus left operation", name,
-                  edge_outcome_text(*outcome));
+        const char *reason = bus->engine->stations[station].edges.last_reason;
+        error_set(error, NOWHERE, "%s %s: %s", name, edge_outcome_text(*outcome),
+                  reason[0] != '\0' ? reason : "the station or the bus left operation");
         return PBDP_DEVICE_FAILED;
     }
     return PBDP_OK;
@@ -64,6 +66,11 @@ static pbdp_status await_output(struct pbdp_bus *bus, size_t station, const char
             return PBDP_PENDING;
         }
         bus_await(bus, TIME_NEVER);
+    }
+    if (link->state.failed_version >= version) {
+        error_set(error, NOWHERE, "%s: the device has not taken it; the bus's events say why",
+                  name);
+        return PBDP_DEVICE_FAILED;
     }
     /* So that reading the output back gives the new value. */
     while (bus->engine->stations[station].sampled_version < version &&
@@ -93,7 +100,7 @@ pbdp_status bus_set(struct pbdp_bus *bus, const char *name, const struct given_v
         error_prepend(error, NOWHERE, "%s", name);
         status = bus->engine->phase > ENGINE_RUNNING ? PBDP_BUS_FAILED : PBDP_DEVICE_FAILED;
     } else if (wait) {
-        status = edge ? await_edge(bus, &outcome, name, error)
+        status = edge ? await_edge(bus, ref.station, &outcome, name, error)
                       : await_output(bus, ref.station, name, error);
     }
     bus_unlock(bus);

@@ -24,6 +24,12 @@ void engine_station_changed(struct engine_bus *bus, size_t station, bool left_ex
     engine_steer(bus->engine);
 }
 
+void engine_command_failed(struct engine_bus *bus, size_t station, bool refused, const char *reason)
+{
+    bus->engine->changes++;
+    edges_fail(&bus->stations[station].edges, refused, reason);
+}
+
 static void withdraw_old_inputs(struct station_link *link, time_ns cycle_start)
 {
     for (size_t i = 0; i < link->station->input_parts; i++) {
@@ -47,7 +53,8 @@ static time_ns oldest_input_time(const struct station_link *link)
 static struct image image_of(const struct engine_station *own)
 {
     const struct station_state *state = &own->link.state;
-    bool valid = link_has_inputs(&own->link);
+    bool valid = link_has_inputs(&own->link) &&
+                 !(own->link.station->values_await_setup && own->setup.with_writes);
     return (struct image){valid ? state->inputs : NULL,
                           valid && state->has_sent ? state->sent : NULL, state->diag_bits,
                           own->scales, ~state->valid_parts};

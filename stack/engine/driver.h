@@ -38,6 +38,8 @@ struct station_state {
     bool sent_in_operate;
     uint64_t sent_version; /* these two move only in Operate */
     uint64_t confirmed_version;
+    uint64_t failed_version; /* the latest that had a value which the device did not take */
+    uint64_t failed_outputs;
 };
 
 struct driver_goal {
@@ -103,6 +105,10 @@ void engine_cycle_begins(struct engine_bus *bus, time_ns now);
 void engine_cycle_done(struct engine_bus *bus, time_ns now);
 /* In place of cycles, now and then, while the driver is cut off. */
 void engine_cycle_missed(struct engine_bus *bus, time_ns now);
+
+/* The command whose bit is high was refused, or else got no answer. It is not repeated. */
+void engine_command_failed(struct engine_bus *bus, size_t station, bool refused,
+                           const char *reason);
 
 /* Its outcome has been filled in. The station's next transfer may begin within this call. */
 void engine_end_transfer(struct engine_bus *bus, size_t station, time_ns now);

@@ -1,9 +1,12 @@
 #include "stack/engine/edges.h"
 
+#include <stdio.h>
+
 const char *edge_outcome_text(enum edge_outcome outcome)
 {
     return outcome == EDGE_FIRED      ? "done"
            : outcome == EDGE_NOT_SENT ? "was not sent"
+           : outcome == EDGE_REFUSED  ? "was refused"
                                       : "was sent but not confirmed, and is not repeated";
 }
 
@@ -79,11 +82,21 @@ bool edges_add(struct edges *edges, const struct signal *signal, enum edge_outco
     return true;
 }
 
+void edges_fail(struct edges *edges, bool refused, const char *reason)
+{
+    if (edges->count > 0 && edges->step == EDGE_HIGH) {
+        snprintf(edges->last_reason, sizeof edges->last_reason, "%s", reason);
+        take_step(edges, EDGE_LOW);
+        finish(edges, refused ? EDGE_REFUSED : EDGE_UNCONFIRMED, reason);
+    }
+}
+
 void edges_abort(struct edges *edges, const char *reason)
 {
     while (edges->count > 0) {
         bool sent = edges->step == EDGE_FALLING ||
                     (edges->step == EDGE_HIGH && edges->link->state.sent_version >= edges->version);
+        edges->last_reason[0] = '\0';
         take_step(edges, EDGE_LOW);
         finish(edges, sent ? EDGE_UNCONFIRMED : EDGE_NOT_SENT, reason);
     }

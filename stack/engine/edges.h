@@ -16,6 +16,7 @@ enum edge_outcome {
     EDGE_PENDING,
     EDGE_FIRED,
     EDGE_NOT_SENT,
+    EDGE_REFUSED,
     EDGE_UNCONFIRMED, /* it went out, so the device may have acted */
 };
 
@@ -37,6 +38,7 @@ struct edges {
     uint64_t version;     /* of the outputs that the next step waits for */
     time_ns confirmed_at; /* when the slave first had the bits as they are, or TIME_NEVER */
     uint64_t failures;
+    char last_reason[200]; /* of a command that edges_fail has ended; else empty */
 };
 
 /* `outcome` may be NULL; otherwise it must stay until it is no longer pending. False if full. */
@@ -50,6 +52,9 @@ void edges_end_cycle(struct edges *edges, time_ns now);
 
 /* What the slave saw before no longer counts as the low half of an edge. */
 void edges_rearm(struct edges *edges);
+
+/* Ends the command whose bit is high. */
+void edges_fail(struct edges *edges, bool refused, const char *reason);
 
 /* Ends every open command, and reports each with the reason. */
 void edges_abort(struct edges *edges, const char *reason);

@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "stack/engine/parts.h"
-#include "stack/fieldbus.h"
 
 bool engine_set(struct engine *engine, struct signal_ref ref, const struct signal_value *value,
                 enum edge_outcome *outcome, struct error *error)
@@ -57,7 +56,7 @@ static const struct object *rescaling_object(const struct station *station,
 {
     for (size_t i = 0; station->setup_step_count > 0 && i < station->profile->object_count; i++) {
         const struct object *object = &station->profile->objects[i];
-        if (object_address_equal(station->bus->fieldbus->address_of(object), address)) {
+        if (object_address_equal(object->address, address)) {
             return object->rescales ? object : NULL;
         }
     }

@@ -69,7 +69,7 @@ static const struct setup_step *current_step(const struct setup *setup)
 
 static void submit(struct setup *setup, enum setup_state state)
 {
-    transfer_for_object(&setup->transfer, setup->station, current_step(setup)->object,
+    transfer_for_object(&setup->transfer, current_step(setup)->object,
                         state == SETUP_WRITING ? &setup->wanted : NULL);
     setup->transfer.essential = setup->with_writes || lacks_scale(setup);
     setup->state = state;
@@ -229,8 +229,14 @@ static bool take_record(struct setup *setup)
         setup->present = present;
         submit(setup, SETUP_WRITING);
         return false;
-    } else if (!object_same(step->object, &present, &setup->wanted)) {
+    } else if (!object_has_taken(step->object, &setup->wanted, &present)) {
         report_trouble(setup, "the device took it, but reads back another value");
+    } else if (!object_same(step->object, &present, &setup->wanted)) {
+        struct object_value kept;
+        object_decode(step->object, setup->read, &present, &kept, &error);
+        events_add(setup->link->events, EVENT_STATION, EVENT_WARNING, setup->station,
+                   "%s was set to %s, which the device has rounded up to %s", step->object->name,
+                   step->value->text, kept.text);
     } else if (setup->state == SETUP_VERIFYING) {
         events_add(setup->link->events, EVENT_STATION, EVENT_INFO, setup->station, "%s set to %s",
                    step->object->name, step->value->text);

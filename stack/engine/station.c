@@ -1,7 +1,5 @@
 #include "stack/engine/station.h"
 
-#include "stack/fieldbus.h"
-
 uint64_t link_push_outputs(struct station_link *link)
 {
     link->driver->functions->put_outputs(link->driver, link->index, link->outputs,
@@ -57,13 +55,15 @@ const char *link_condition_name(const struct station_link *link, pbdp_mode mode)
     return condition == STATION_STARTING && mode == PBDP_STOP ? "stopped" : names[condition];
 }
 
-void transfer_for_object(struct transfer *transfer, const struct station *station,
-                         const struct object *object, const struct record *record)
+void transfer_for_object(struct transfer *transfer, const struct object *object,
+                         const struct record *record)
 {
     /* A read asks for all there is, so a record of the wrong length is not cut to look right. */
-    *transfer = (struct transfer){.kind = record != NULL ? TRANSFER_WRITE : TRANSFER_READ,
-                                  .address = station->bus->fieldbus->address_of(object),
-                                  .data.length = OBJECT_MAX_DATA};
+    *transfer = (struct transfer){
+        .kind = record != NULL ? TRANSFER_WRITE : TRANSFER_READ,
+        .address = object->address,
+        .data.length = OBJECT_MAX_DATA,
+        .type_size = object->is_text ? 0 : field_width(object->conversion.field.type)};
     if (record != NULL) {
         transfer->data = *record;
     }

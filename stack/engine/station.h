@@ -34,7 +34,7 @@ time_ns link_last_heard(const struct station_link *link);
 const char *link_condition_name(const struct station_link *link, pbdp_mode mode);
 
 /* A write of the record, or a read if it is NULL. */
-void transfer_for_object(struct transfer *transfer, const struct station *station,
-                         const struct object *object, const struct record *record);
+void transfer_for_object(struct transfer *transfer, const struct object *object,
+                         const struct record *record);
 
 #endif

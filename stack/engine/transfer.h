@@ -34,6 +34,11 @@ struct transfer {
     struct object_address address;
     struct record data; /* to write, or as its length the most to read; afterwards, what came */
     struct transfer_call call;
+    /* On CANopen: */
+    size_t type_size; /* of a number that is read, since some nodes pad it; 0 if not known */
+    uint8_t *bulk;    /* if not NULL, it takes the place of data.bytes, and may be longer */
+    bool in_blocks;   /* by block transfer, if the node has that */
+
     bool standalone; /* on a connection of its own, which works in any mode */
     bool essential;  /* worth a restart of the station, if that is what it takes */
 

@@ -104,7 +104,7 @@ void access_await_station(struct access *access)
 pbdp_status access_read_record(struct access *access, const struct object *object,
                                struct record *record, struct error *error)
 {
-    transfer_for_object(&access->last, access_station(access), object, NULL);
+    transfer_for_object(&access->last, object, NULL);
     pbdp_status status = access_transfer(access, error);
     *record = status == PBDP_OK ? access->last.data : (struct record){.length = 0};
     return status;
@@ -161,11 +161,11 @@ pbdp_status access_write_record(struct access *access, const struct object *obje
     if (object->is_text) {
         object_pad(object, &present, false, record);
     }
-    transfer_for_object(&access->last, access_station(access), object, record);
+    transfer_for_object(&access->last, object, record);
     status = access_transfer(access, error);
     if (object->is_text && access->last.refusal == REFUSAL_WRONG_LENGTH &&
         object_pad(object, &present, true, record)) {
-        transfer_for_object(&access->last, access_station(access), object, record);
+        transfer_for_object(&access->last, object, record);
         status = access_transfer(access, error);
     }
     *written = status == PBDP_OK;

@@ -97,5 +97,7 @@ void dump_attach_built_in_profile(struct dump *dump)
     struct error error = {""};
     error_append(&error, "%s.ini", dump->profile_name != NULL ? dump->profile_name : "");
     const struct source *source = source_built_in(device_files, error.text);
-    dump_attach_profile(dump, source != NULL ? profile_parse(*source, &dump->arena, &error) : NULL);
+    dump_attach_profile(dump, source != NULL
+                                  ? profile_parse(*source, PROTOCOL_PROFIBUS, &dump->arena, &error)
+                                  : NULL);
 }

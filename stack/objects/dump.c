@@ -212,7 +212,8 @@ static pbdp_status try_record(struct taker *taker, uint8_t slot, uint8_t index,
 {
     struct dump *dump = taker->dump;
     struct dump_entry entry = {.unit = ""};
-    pbdp_status status = read_entry(taker, &(struct object){.slot = slot, .index = index}, &entry);
+    pbdp_status status = read_entry(
+        taker, &(struct object){.address = {slot, index}, .slot = slot, .index = index}, &entry);
     *refusal = taker->access->last.refusal;
     bool absent = *refusal == REFUSAL_NO_GROUP || *refusal == REFUSAL_NO_ENTRY;
     dump->failed -= absent;

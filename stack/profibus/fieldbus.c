@@ -6,11 +6,6 @@
 #include "stack/profibus/driver/driver.h"
 #include "stack/profibus/sim/port.h"
 
-static struct object_address address_of(const struct object *object)
-{
-    return (struct object_address){object->slot, object->index};
-}
-
 static struct port *open_port(const struct bench *bench, struct error *error)
 {
     const struct bench_bus *bus = &bench->bus;
@@ -19,14 +14,16 @@ static struct port *open_port(const struct bench *bench, struct error *error)
 }
 
 const struct fieldbus profibus = {
+    .protocol = PROTOCOL_PROFIBUS,
     .bus_keys = profibus_bus_keys,
     .station_keys = profibus_station_keys,
+    .signal_keys = (const char *const[]){"slot", "offset", "endian", NULL},
     .read_bus = profibus_read_bus,
     .read_address = profibus_read_address,
     .read_station = profibus_read_station,
+    .place_signal = profibus_place_signal,
     .finish_bus = profibus_finish_bus,
     .object_channel = "DPV1 class 1",
-    .address_of = address_of,
     .create_driver = profibus_create_driver,
     .open_port = open_port,
 };

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "stack/fieldbus.h"
-
 #define STORAGE_TIME (60 * TIME_MS)
 
 enum {
@@ -152,14 +150,13 @@ static enum object_refusal find_record(const struct sim_records *records,
                                        struct object_address address, size_t *number, time_ns now)
 {
     const struct profile *profile = profile_of(records);
-    const struct fieldbus *fieldbus = records->instrument->station->bus->fieldbus;
     if (now < records->busy_until) {
         return REFUSAL_BUSY;
     }
     bool has_group = profile == NULL && address.group <= FREE_GROUP;
     for (*number = 0; *number < records->count; ++*number) {
         struct object_address own = profile != NULL
-                                        ? fieldbus->address_of(&profile->objects[*number])
+                                        ? profile->objects[*number].address
                                         : (struct object_address){FREE_GROUP, (uint8_t)*number};
         has_group |= own.group == address.group;
         if (object_address_equal(own, address)) {

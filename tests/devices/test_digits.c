@@ -91,7 +91,8 @@ static void an_object_takes_a_value_as_it_is_shown(void **state)
     struct arena arena = {0};
     struct error error;
     struct record record;
-    const struct profile *profile = profile_load(scratch_path("own.ini"), "", &arena, &error);
+    const struct profile *profile =
+        profile_load(scratch_path("own.ini"), "", PROTOCOL_PROFIBUS, &arena, &error);
     assert_non_null(profile);
     assert_false(object_encode(profile->objects, NULL, "1000", &record, &error));
     assert_string_equal(strstr(error.text, "the nearest"), "the nearest is 999.9");

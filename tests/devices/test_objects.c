@@ -7,8 +7,8 @@ static const struct scale scales[MAX_CHANNELS] = {{2, "Nm"}, {1, "rpm"}};
 
 static const struct object *object_of(const char *device, const char *name)
 {
-    const struct object *object =
-        profile_find_object(profile_load(device, "", &arena, &error), name, &error);
+    const struct object *object = profile_find_object(
+        profile_load(device, "", PROTOCOL_PROFIBUS, &arena, &error), name, &error);
     assert_non_null(object);
     return object;
 }
@@ -31,7 +31,8 @@ static void all_95_objects_are_where_the_manual_has_them(void **state)
                                  limits,
                                  limits};
     for (int hp = 0; hp <= 1; hp++) {
-        const struct profile *profile = profile_load(hp ? "t12hp" : "t12", "", &arena, &error);
+        const struct profile *profile =
+            profile_load(hp ? "t12hp" : "t12", "", PROTOCOL_PROFIBUS, &arena, &error);
         struct error actions = {""};
         size_t count = 0;
         for (size_t slot = 0; slot < sizeof slots / sizeof *slots; slot++) {

@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "devices/device.h"
-#include "stack/fieldbus.h"
 #include "stack/sim/records.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -18,11 +17,11 @@ static void use_objects(const struct profile *profile, struct instrument *instru
             struct object_value value;
             struct error error;
             time_ns now = (time_ns)(i + 1) * TIME_SECOND;
-            sim_records_read(&records, fieldbuses[0]->address_of(object), &record, now);
+            sim_records_read(&records, object->address, &record, now);
             if (object_decode(object, instrument->scales, &record, &value, &error)) {
                 object_encode(object, instrument->scales, value.text, &record, &error);
             }
-            sim_records_write(&records, fieldbuses[0]->address_of(object), &record, now);
+            sim_records_write(&records, object->address, &record, now);
         }
     }
     sim_records_free(&records);
@@ -69,9 +68,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct error error;
     struct device device;
     struct section section = {.kind = "station", .name = "s", .place = {"bench.ini", 1}};
-    struct device_request request = {
-        .profile = profile_parse((struct source){"fuzz.ini", text, size}, &arena, &error),
-        .section = &section};
+    struct device_request request = {.profile =
+                                         profile_parse((struct source){"fuzz.ini", text, size},
+                                                       PROTOCOL_PROFIBUS, &arena, &error),
+                                     .section = &section};
     if (request.profile != NULL && device_configure(&request, &arena, &device, &warnings, &error)) {
         simulate(request.profile, &device);
     }

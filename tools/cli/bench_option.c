@@ -34,9 +34,11 @@ bool option_bench_overrides(const struct arguments *arguments, struct bench_opti
 struct bench *option_bench(const struct arguments *arguments, struct error *error)
 {
     struct bench_options options;
-    struct bench *bench = option_bench_overrides(arguments, &options, error)
-                              ? bench_load(arguments->operands[0], &options, error)
-                              : NULL;
+    if (!option_line_overrides(arguments, &options, error)) {
+        return NULL;
+    }
+    options.baud_text = option_text(arguments, "baud");
+    struct bench *bench = bench_load(arguments->operands[0], &options, error);
     if (bench != NULL) {
         print_warnings(&bench->warnings);
     }

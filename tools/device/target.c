@@ -92,7 +92,7 @@ bool target_set_profile(struct target *target, const char *name, struct error *e
     if (name == NULL || station->profile != NULL) {
         return true;
     }
-    station->profile = profile_load(name, "", &target->bench->arena, error);
+    station->profile = profile_load(name, "", PROTOCOL_PROFIBUS, &target->bench->arena, error);
     if (station->profile != NULL) {
         print_warnings(&station->profile->warnings);
         profile_forget_scales(station->profile, NULL, station->scales);

@@ -180,7 +180,7 @@ struct recognition recognise(const struct finding *finding, uint16_t ident, stru
     for (const struct source *file = device_files; file->name != NULL; file++) {
         struct error error;
         struct fit fit = {.profile = strstr(file->name, ".ini") != NULL
-                                         ? profile_parse(*file, arena, &error)
+                                         ? profile_parse(*file, PROTOCOL_PROFIBUS, arena, &error)
                                          : NULL};
         if (fit.profile == NULL || fit.profile->gsd == NULL) {
             continue;

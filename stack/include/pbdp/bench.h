@@ -79,7 +79,9 @@ typedef enum pbdp_object_access {
     PBDP_ACCESS_SETTING = 0,
     PBDP_ACCESS_CONSTANT = 1, /* read-only, such as a version */
     PBDP_ACCESS_MEASURED = 2, /* read-only, and changes by itself */
-    PBDP_ACCESS_ACTION = 3    /* writing it does something, so it is never restored */
+    PBDP_ACCESS_ACTION = 3,   /* writing it does something, so it is never restored */
+    PBDP_ACCESS_LINK = 4,     /* may cut the device off the bus, so it is never restored */
+    PBDP_ACCESS_COPY = 5      /* another form of a setting, which is restored in its place */
 } pbdp_object_access;
 
 /* In the profile's order. A station without a profile has none. */

@@ -100,6 +100,10 @@ bool profibus_read_bus(struct bench_reader *reader)
         return FAIL_SETTING(error, rate);
     }
     bus->baud = reader->options->baud != 0 ? reader->options->baud : bus->baud;
+    const char *option = reader->options->baud_text;
+    if (option != NULL && !bench_parse_baud(option, &bus->baud, error)) {
+        return FAIL_WITHIN(error, NOWHERE, "--baud");
+    }
     struct fdl_link_config *link = &own->master.link;
     struct fdl_timing *timing = &link->timing;
     *timing = fdl_rates[fdl_rate_index(bus->baud)];

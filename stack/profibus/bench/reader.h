@@ -13,6 +13,8 @@ bool profibus_read_address(struct bench_reader *reader, const struct section *se
                            struct station *station);
 bool profibus_read_station(struct bench_reader *reader, const struct section *section,
                            struct station *station);
+bool profibus_place_signal(struct bench_reader *reader, const struct section *attributes,
+                           struct station *station, struct signal *signal);
 bool profibus_finish_bus(struct bench_reader *reader, const struct sections *sections);
 
 /* The user parameters and identifiers: from a profile, a GSD file or the section itself. */

@@ -87,3 +87,49 @@ bool profibus_read_station(struct bench_reader *reader, const struct section *se
                                               : "";
     return lay_out_image(reader, station);
 }
+
+static bool find_slot(struct bench_reader *reader, const struct section *attributes,
+                      const struct station *station, bool output, struct span *span)
+{
+    *span = (struct span){0, output ? station->output_length : station->input_length};
+    int64_t number = -1;
+    if (!section_integer(attributes, "slot", 0, UINT8_MAX, &number, reader->error)) {
+        return false;
+    }
+    for (size_t i = 0; i < station->slot_count; i++) {
+        if (station->slots[i].number == number) {
+            *span = output ? station->slots[i].outputs : station->slots[i].inputs;
+            return true;
+        }
+    }
+    return number < 0 || FAIL_AT(reader->error, attributes->place,
+                                 "%s has no module in slot %d; `pbdp encode` shows the slots",
+                                 station->name, (int)number);
+}
+
+bool profibus_place_signal(struct bench_reader *reader, const struct section *attributes,
+                           struct station *station, struct signal *signal)
+{
+    static const char *const orders[] = {"big", "little", NULL};
+    struct error *error = reader->error;
+    struct field *field = &signal->conversion.field;
+    int order = 0;
+    int64_t offset = 0;
+    struct span span;
+    if (!section_choice(attributes, "endian", orders, &order, error) ||
+        !section_integer(attributes, "offset", 0, IMAGE_MAX_BYTES - 1, &offset, error) ||
+        !find_slot(reader, attributes, station, signal->output, &span)) {
+        return false;
+    }
+    field->offset = span.offset + (size_t)offset;
+    field->little_endian = order == 1;
+    size_t width = field_width(field->type);
+    if (width == 1) {
+        bench_warn_unused(reader, section_find(attributes, "endian"), "on a single byte");
+    }
+    return (size_t)offset + width <= span.length ||
+           FAIL_AT(error, attributes->place, "%s ends at byte %zu, but the %s has %zu bytes of %s",
+                   attributes->kind, (size_t)offset + width,
+                   section_find(attributes, "slot") != NULL ? "module" : "station", span.length,
+                   signal->output ? "outputs" : "inputs");
+}

@@ -14,27 +14,6 @@ struct gsd_lines {
 };
 
 /* Keys that end in a dot are prefixes. */
-static bool refuse_keys(struct bench_reader *reader, const struct section *section,
-                        const char *const *keys, const char *reason)
-{
-    const struct setting *setting = section_find_any(section, keys);
-    return setting == NULL || FAIL_AT(reader->error, setting->place, "%s %s", setting->key, reason);
-}
-
-/* What several stations share is warned about once. */
-static void pass_on(struct bench *bench, const struct warnings *warnings)
-{
-    for (size_t i = 0; i < warnings->count; i++) {
-        bool known = false;
-        for (size_t j = 0; j < bench->warnings.count && !known; j++) {
-            known = strcmp(bench->warnings.texts[j], warnings->texts[i]) == 0;
-        }
-        if (!known) {
-            warn_at(&bench->warnings, &bench->arena, NOWHERE, "%s", warnings->texts[i]);
-        }
-    }
-}
-
 /* A file that several stations name is read once. */
 static bool load_gsd(struct bench_reader *reader, const struct section *section,
                      struct profibus_station *own)
@@ -54,7 +33,7 @@ static bool load_gsd(struct bench_reader *reader, const struct section *section,
         if (gsd != NULL && strcmp(gsd->file, path) == 0 &&
             strcmp(gsd->encoding, section_text(section, "encoding", "")) == 0) {
             own->gsd = gsd;
-            pass_on(bench, &gsd->warnings);
+            bench_pass_on(bench, &gsd->warnings);
             return true;
         }
     }
@@ -63,7 +42,7 @@ static bool load_gsd(struct bench_reader *reader, const struct section *section,
     if (own->gsd == NULL) {
         return FAIL_WITHIN(reader->error, setting->place, "gsd");
     }
-    pass_on(bench, &own->gsd->warnings);
+    bench_pass_on(bench, &own->gsd->warnings);
     return true;
 }
 
@@ -137,7 +116,7 @@ static void take_config(struct profibus_station *own, const struct gsd_config *c
 }
 
 static bool from_profile(struct bench_reader *reader, const struct section *section,
-                         const struct setting *name, struct station *station)
+                         struct station *station)
 {
     static const char *const others[] = {"module", "cfg", "user_prm", "input.", "output.", NULL};
     struct profibus_station *own = profibus_station(station);
@@ -147,12 +126,8 @@ static bool from_profile(struct bench_reader *reader, const struct section *sect
     if (device == NULL) {
         return FAIL_MEMORY(reader->error);
     }
-    station->profile = profile_load(name->value, bench->file, &bench->arena, reader->error);
-    if (station->profile == NULL) {
-        return FAIL_SETTING(reader->error, name);
-    }
-    pass_on(bench, &station->profile->warnings);
-    if (!refuse_keys(reader, section, others,
+    if (!bench_read_profile(reader, section, station) ||
+        !refuse_keys(reader, section, others,
                      "doesn't go with `device`; choose the data with `inputs` and `outputs`") ||
         !read_gsd_lines(reader, section, NULL, &lines)) {
         return false;
@@ -168,7 +143,7 @@ static bool from_profile(struct bench_reader *reader, const struct section *sect
     if (own->gsd == NULL) {
         enum profile_ident ident = station->profile->ident;
         own->gsd = station->profile->gsd;
-        pass_on(bench, &own->gsd->warnings);
+        bench_pass_on(bench, &own->gsd->warnings);
         own->ident_origin = ident == IDENT_LEARN         ? IDENT_LEARNT
                             : ident == IDENT_PLACEHOLDER ? IDENT_OF_PLACEHOLDER
                                                          : IDENT_OF_GSD;
@@ -275,7 +250,7 @@ bool read_station_bytes(struct bench_reader *reader, const struct section *secti
         return false;
     }
     if (device != NULL) {
-        return from_profile(reader, section, device, station);
+        return from_profile(reader, section, station);
     }
     if (!refuse_keys(reader, section, of_profile,
                      "is for a station with `device = PROFILE`. Without one, lengths follow from "

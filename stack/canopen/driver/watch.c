@@ -1,0 +1,222 @@
+/* The probes: objects that are read in turn, to see that a node is there and is as we left it. */
+#include "stack/canopen/driver/parts.h"
+
+/* As long as the engine gives a device to load a parameter set, and a little more. */
+#define SETTLING_TIME (1500 * TIME_MS)
+
+enum {
+    SLOW_PASSES_TO_TELL = 3
+};
+
+static struct fact *find(struct watch *watch, struct sdo_address address)
+{
+    for (size_t i = 0; i < watch->count; i++) {
+        if (sdo_same_address(watch->facts[i].address, address)) {
+            return &watch->facts[i];
+        }
+    }
+    return NULL;
+}
+
+const struct fact *watch_find(struct node *node, struct sdo_address address)
+{
+    return find(&node->watch, address);
+}
+
+void watch_add(struct node *node, enum fact_kind kind, const char *name, struct sdo_address address,
+               size_t size)
+{
+    struct watch *watch = &node->watch;
+    if (watch->count < NODE_MAX_FACTS && find(watch, address) == NULL) {
+        watch->facts[watch->count++] =
+            (struct fact){.kind = kind, .name = name, .address = address, .size = size};
+    }
+}
+
+static void add_object(struct node *node, enum fact_kind kind, const struct object *object)
+{
+    if (object != NULL && !object->is_text && !object->write_only) {
+        watch_add(node, kind, object->name, sdo_address_of(object->address),
+                  field_width(object->conversion.field.type));
+    }
+}
+
+/* Zeroing changes a zero point, and an output its object, so such are not watched. */
+static bool changes_in_a_run(const struct node *node, const struct object *object)
+{
+    return object->conversion.channel != NO_CHANNEL ||
+           layout_bound_to(node, true, sdo_address_of(object->address)) != 0;
+}
+
+void watch_init(struct node *node)
+{
+    const struct canopen_station *own = node->own;
+    add_object(node, FACT_ALARM, own->traits->alarm);
+    add_object(node, FACT_RESTART, own->traits->restart_flag);
+    for (size_t i = 0; i < own->setting_count; i++) {
+        add_object(node, FACT_OF_LAYOUT, own->settings[i].object);
+    }
+    for (size_t i = 0; i < own->input_count; i++) {
+        const struct node_ratio *ratio = own->inputs[i].ratio;
+        if (ratio != NULL) {
+            add_object(node, FACT_OF_LAYOUT, ratio->per);
+            add_object(node, FACT_OF_LAYOUT, ratio->when);
+            add_object(node, FACT_OF_LAYOUT, ratio->otherwise);
+        }
+    }
+    for (size_t i = 0; i < node->station->setup_step_count; i++) {
+        const struct object *object = node->station->setup_steps[i].object;
+        add_object(node, FACT_OF_ENGINE, changes_in_a_run(node, object) ? NULL : object);
+    }
+    if (node->watch.count == 0) {
+        watch_add(node, FACT_NONE, "", node->channel.client.landmarks[0].addresses[0], 4);
+    }
+    node->watch.lasting = node->watch.count;
+}
+
+void watch_forget(struct node *node)
+{
+    struct watch *watch = &node->watch;
+    watch->count = watch->lasting;
+    for (size_t i = 0; i < watch->count; i++) {
+        watch->facts[i].known &= !node->afresh && watch->facts[i].kind != FACT_OF_LAYOUT;
+    }
+}
+
+void watch_note_write(struct node *node, struct sdo_address address, bool changes_others)
+{
+    struct fact *fact = find(&node->watch, address);
+    if (fact != NULL) {
+        fact->known = false;
+    }
+    if (changes_others) {
+        node->watch.settled_at = node_now(node) + SETTLING_TIME;
+    }
+}
+
+/* False if that has taken the node out of its phase. */
+static bool compare(struct node *node, struct fact *fact, bool absent, uint32_t value)
+{
+    bool settling = node_now(node) < node->watch.settled_at && fact->kind != FACT_RESTART;
+    bool changed = fact->known && (absent != fact->absent || value != fact->value);
+    struct error message;
+    fact->known = true;
+    fact->absent = absent;
+    fact->value = value;
+    if (!changed || fact->kind >= FACT_ALARM || (settling && fact->kind == FACT_OF_ENGINE)) {
+        return true;
+    }
+    if (settling) {
+        node_prepare_again(node);
+        return false;
+    }
+    if (fact->kind == FACT_RESTART) {
+        error_set(&message, NOWHERE, "has restarted");
+    } else {
+        error_set(&message, NOWHERE, "%s (%s) has changed, by a restart or by someone else%s",
+                  fact->name, sdo_address_text(fact->address).text,
+                  node->phase == NODE_RUNNING ? "; its last values before this message may be wrong"
+                                              : "");
+    }
+    node_restart(node, message.text);
+    return false;
+}
+
+/* What the engine has read is what its scales rest on. */
+void watch_note_read(struct node *node, struct sdo_address address, const uint8_t *bytes,
+                     size_t length)
+{
+    struct fact *fact = find(&node->watch, address);
+    if (fact != NULL && length >= fact->size && node_is_operational(node)) {
+        compare(node, fact, false, bytes_get_little(bytes, fact->size));
+    }
+}
+
+/* A setting that was just brought into its range may have left it before its first probe. */
+static bool check_range(struct node *node, const struct errand *errand)
+{
+    for (size_t i = 0; errand->outcome == SDO_DONE && i < node->own->setting_count; i++) {
+        const struct node_setting *setting = &node->own->settings[i];
+        if (sdo_same_address(sdo_address_of(setting->object->address), errand->address) &&
+            (errand->value < setting->lowest || errand->value > setting->highest)) {
+            node_prepare_again(node);
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool take_probe(struct node *node, const struct errand *errand)
+{
+    struct fact *fact = find(&node->watch, errand->address);
+    bool absent = errand_found_nothing(errand);
+    if (fact->kind == FACT_ALARM) {
+        return alarm_check(node, errand);
+    }
+    if (errand->outcome != SDO_DONE && !absent) {
+        return true;
+    }
+    return compare(node, fact, absent, absent ? 0 : errand->value) && check_range(node, errand);
+}
+
+static void probe_next(struct node *node, errand_end *then)
+{
+    const struct fact *fact = &node->watch.facts[node->watch.next++];
+    errand_read(node, LANE_CARE, fact->address, fact->size, then);
+}
+
+static void tell_of_slowness(struct node *node)
+{
+    struct error message;
+    error_set(&message, NOWHERE,
+              "its replies take over %s, so its values may be that old too. If the adapter or the "
+              "device is always that slow, raise `latency` in [bus]",
+              duration_text(node_patience(node)).text);
+    node_fail(node, STATION_NOT_READY, message.text);
+}
+
+static void on_verified(struct node *node, const struct errand *errand)
+{
+    struct watch *watch = &node->watch;
+    if (!take_probe(node, errand)) {
+        return;
+    }
+    /* A device that is busy may be about to change what it could not tell. */
+    bool busy = errand->outcome == SDO_REFUSED && refusal_of(errand->abort_code) == REFUSAL_BUSY;
+    if (busy && find(watch, errand->address)->kind != FACT_ALARM) {
+        node_prepare_again(node);
+    } else if (watch->next < watch->count) {
+        probe_next(node, on_verified);
+    } else if (node->channel.last_trip <= node_patience(node)) {
+        watch->slow_passes = 0;
+        watch->next_probe = node_now(node) + node->driver->own->probe_interval;
+        node_listen(node);
+    } else if (++watch->slow_passes < SLOW_PASSES_TO_TELL) {
+        watch_verify(node);
+    } else {
+        tell_of_slowness(node);
+    }
+}
+
+void watch_verify(struct node *node)
+{
+    node->watch.next = 0;
+    probe_next(node, on_verified);
+}
+
+static void on_probed(struct node *node, const struct errand *errand)
+{
+    node->counters.exchanges += node->own->input_count == 0;
+    take_probe(node, errand);
+}
+
+void watch_process(struct node *node)
+{
+    struct watch *watch = &node->watch;
+    if (node_is_listening(node) && lane_is_free(node, LANE_CARE) &&
+        node_now(node) >= watch->next_probe) {
+        watch->next_probe = node_now(node) + node->driver->own->probe_interval;
+        watch->next %= watch->count;
+        probe_next(node, on_probed);
+    }
+}
