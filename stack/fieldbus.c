@@ -19,3 +19,12 @@ const struct fieldbus *fieldbus_of_port(const char *port)
     }
     return fieldbuses[0];
 }
+
+bool fieldbus_require(const struct fieldbus *fieldbus, enum protocol wanted, const char *what,
+                      const char *remedy, struct error *error)
+{
+    return fieldbus->protocol == wanted ||
+           FAIL(error, "%s is for %s, and this bus is %s%s%s", what, protocol_title(wanted),
+                protocol_title(fieldbus->protocol), remedy != NULL ? "; " : "",
+                remedy != NULL ? remedy : "");
+}

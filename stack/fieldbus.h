@@ -7,6 +7,7 @@
 
 struct bench;
 struct bench_bus;
+struct bench_options;
 struct bench_reader;
 struct engine_bus;
 struct station;
@@ -34,6 +35,17 @@ struct fieldbus {
 
     const char *object_channel; /* how a running station's objects are reached, for messages */
 
+    /* For looking at one device, rather than running a rig: */
+    uint8_t lowest_address;
+    uint8_t highest_address;
+    bool inspects_in_exchange; /* a bench's station is brought up for that, in Clear */
+    /* A bus without a bench file, with one station. NULL is a failure. */
+    struct bench *(*bench_for_address)(const struct bench_options *options, uint8_t master,
+                                       uint8_t address, struct error *error);
+    /* Leaves only that station, so that reaching it changes nothing in the device. */
+    bool (*reduce_bench)(struct bench *bench, size_t station, const struct bench_options *options,
+                         struct error *error);
+
     /* NULL when memory runs out. */
     struct driver *(*create_driver)(struct engine_bus *bus, const struct bench_bus *settings);
     /* Also the port `sim`. NULL is a failure. */
@@ -45,5 +57,9 @@ extern const struct fieldbus *const fieldbuses[];
 
 /* By the port's prefix. */
 const struct fieldbus *fieldbus_of_port(const char *port);
+
+/* Refuses `what`, which only the wanted fieldbus has, on another. The remedy may be NULL. */
+bool fieldbus_require(const struct fieldbus *fieldbus, enum protocol wanted, const char *what,
+                      const char *remedy, struct error *error);
 
 #endif

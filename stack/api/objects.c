@@ -1,9 +1,11 @@
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "stack/api/names.h"
 #include "stack/api/status.h"
+#include "stack/fieldbus.h"
 
 static pbdp_status result_for(const char *name, pbdp_status status, struct error *error)
 {
@@ -97,7 +99,10 @@ static pbdp_status carry_out(pbdp_bus *bus, const char *station, struct transfer
 {
     struct error error;
     struct access access;
-    if (!access_by_name(bus, station, false, &access, &error)) {
+    if (!access_by_name(bus, station, false, &access, &error) ||
+        !fieldbus_require(access_station(&access)->bus->fieldbus, PROTOCOL_PROFIBUS,
+                          "a record by slot and index", "use pbdp_read_sdo or pbdp_write_sdo",
+                          &error)) {
         return api_result(PBDP_BAD_CALL, &error);
     }
     access.last = *transfer;
@@ -165,4 +170,58 @@ pbdp_status pbdp_call_record(pbdp_bus *bus, const char *station, uint8_t slot, u
     return status == PBDP_OK
                ? api_give_bytes(transfer.data.bytes, transfer.data.length, answer, capacity, length)
                : status;
+}
+
+/* `length` is of the bytes or of their room, and afterwards of what came. */
+static pbdp_status transfer_sdo(pbdp_bus *bus, const char *station, enum transfer_kind kind,
+                                struct object_address address, uint8_t *bytes, size_t *length)
+{
+    struct error error;
+    struct access access;
+    if (!access_by_name(bus, station, false, &access, &error) ||
+        !fieldbus_require(access_station(&access)->bus->fieldbus, PROTOCOL_CANOPEN, "SDO",
+                          "use pbdp_read_record or pbdp_write_record", &error)) {
+        return api_result(PBDP_BAD_CALL, &error);
+    }
+    access_prepare_sdo(&access, kind, address, bytes, *length);
+    pbdp_status status = access_transfer(&access, &error);
+    *length = access.last.data.length;
+    return result_for(station, result_for(object_address_text(address).text, status, &error),
+                      &error);
+}
+
+pbdp_status pbdp_read_sdo(pbdp_bus *bus, const char *station, uint16_t index, uint8_t sub_index,
+                          uint8_t *data, size_t capacity, size_t *length)
+{
+    if (length == NULL || (*length = 0, bus == NULL || station == NULL || data == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    if (capacity == 0) {
+        return api_fail(PBDP_BAD_CALL, "an object needs room for at least one byte");
+    }
+    pbdp_status status = transfer_sdo(bus, station, TRANSFER_READ,
+                                      (struct object_address){index, sub_index}, data, &capacity);
+    *length = status == PBDP_OK ? capacity : 0;
+    return status;
+}
+
+pbdp_status pbdp_write_sdo(pbdp_bus *bus, const char *station, uint16_t index, uint8_t sub_index,
+                           const uint8_t *data, size_t length)
+{
+    if (bus == NULL || station == NULL || data == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    if (length == 0 || length > ACCESS_MAX_BULK) {
+        return api_fail(PBDP_BAD_CALL, "an object has 1 to %d bytes, not %zu", ACCESS_MAX_BULK,
+                        length);
+    }
+    uint8_t *copy = malloc(length);
+    if (copy == NULL) {
+        return API_NO_MEMORY;
+    }
+    memcpy(copy, data, length);
+    pbdp_status status = transfer_sdo(bus, station, TRANSFER_WRITE,
+                                      (struct object_address){index, sub_index}, copy, &length);
+    free(copy);
+    return status;
 }

@@ -9,6 +9,7 @@
 #include "base/name.h"
 #include "base/plain_locale.h"
 #include "stack/api/status.h"
+#include "stack/fieldbus.h"
 #include "stack/json/values.h"
 
 struct pbdp_scan {
@@ -66,6 +67,10 @@ pbdp_status pbdp_scan_create(pbdp_scan **scan, const char *port)
     if (name_equal(port, "sim")) {
         return api_fail(PBDP_BAD_CALL,
                         "the port `sim` needs a bench file; `pbdp sim` gives a port that doesn't");
+    }
+    struct error error;
+    if (!fieldbus_require(fieldbus_of_port(port), PROTOCOL_PROFIBUS, "a scan", NULL, &error)) {
+        return api_result(PBDP_BAD_CALL, &error);
     }
     pbdp_scan *own = calloc(1, sizeof *own);
     if (own == NULL || (own->scan.options.port = arena_text(&own->arena, port)) == NULL) {

@@ -5,6 +5,7 @@
 #include "stack/api/names.h"
 #include "stack/api/status.h"
 #include "stack/bus/bus.h"
+#include "stack/fieldbus.h"
 #include "stack/profibus/bench/settings.h"
 #include "stack/profibus/driver/words.h"
 
@@ -23,6 +24,10 @@ pbdp_status pbdp_get_data_unit(pbdp_bus *bus, const char *station, pbdp_data_uni
         return PBDP_BAD_CALL;
     }
     const struct station *own = &bus_bench(bus)->stations[index];
+    struct error error;
+    if (!fieldbus_require(own->bus->fieldbus, PROTOCOL_PROFIBUS, __func__, NULL, &error)) {
+        return api_result(PBDP_BAD_CALL, &error);
+    }
     const struct dp_slave_config *dp = &profibus_station(own)->dp;
     switch (unit) {
     case PBDP_SET_PRM:

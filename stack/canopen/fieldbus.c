@@ -4,6 +4,7 @@
 
 #include "stack/canopen/bench/reader.h"
 #include "stack/canopen/driver/driver.h"
+#include "stack/canopen/inspection.h"
 #include "stack/canopen/port/port.h"
 
 static struct port *open_port(const struct bench *bench, struct error *error)
@@ -24,6 +25,10 @@ const struct fieldbus canopen = {
     .place_signal = canopen_place_signal,
     .finish_bus = canopen_finish_bus,
     .object_channel = "SDO",
+    .lowest_address = 1,
+    .highest_address = CANOPEN_MAX_NODE,
+    .bench_for_address = canopen_bench_for_address,
+    .reduce_bench = canopen_reduce_bench,
     .create_driver = canopen_create_driver,
     .open_port = open_port,
 };

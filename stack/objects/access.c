@@ -1,9 +1,8 @@
 #include "stack/objects/access.h"
 
-#include "base/bytes.h"
-#include "base/name.h"
 #include "stack/bench/names.h"
 #include "stack/bus/parts.h"
+#include "stack/fieldbus.h"
 #include "stack/port/clock.h"
 
 #define RESTART_PATIENCE (3 * TIME_SECOND)
@@ -27,8 +26,14 @@ bool access_by_name(struct pbdp_bus *bus, const char *station, bool objects, str
     *access = access_to(bus, index);
     const struct profile *profile = access_station(access)->profile;
     if (objects && profile == NULL) {
-        return FAIL(error, "%s has no profile, so its records have no names; use slot and index",
-                    station);
+        return access_protocol(access) == PROTOCOL_CANOPEN
+                   ? FAIL(
+                         error,
+                         "%s has no profile, so its objects have no names; use index and sub-index",
+                         station)
+                   : FAIL(error,
+                          "%s has no profile, so its records have no names; use slot and index",
+                          station);
     }
     return !objects || profile_check_has_objects(profile, error);
 }
@@ -36,6 +41,26 @@ bool access_by_name(struct pbdp_bus *bus, const char *station, bool objects, str
 const struct station *access_station(const struct access *access)
 {
     return &access->bus->bench->stations[access->station];
+}
+
+enum protocol access_protocol(const struct access *access)
+{
+    return access_station(access)->bus->fieldbus->protocol;
+}
+
+void access_prepare_sdo(struct access *access, enum transfer_kind kind,
+                        struct object_address address, uint8_t *bytes, size_t length)
+{
+    const struct profile *profile = access_station(access)->profile;
+    const struct object *object =
+        profile != NULL ? profile_object_at(profile, address.group, address.entry) : NULL;
+    bool typed = kind == TRANSFER_READ && object != NULL && !object->is_text;
+    access->last =
+        (struct transfer){.kind = kind,
+                          .address = address,
+                          .data.length = length < ACCESS_MAX_BULK ? length : ACCESS_MAX_BULK,
+                          .type_size = typed ? field_width(object->conversion.field.type) : 0};
+    access->last.bulk = bytes;
 }
 
 pbdp_status access_transfer(struct access *access, struct error *error)
@@ -110,135 +135,47 @@ pbdp_status access_read_record(struct access *access, const struct object *objec
     return status;
 }
 
-static pbdp_status read_scale(struct access *access, const struct object *object,
-                              struct scale *scales, struct error *error)
+pbdp_status access_identify(struct access *access, struct error *error)
 {
-    const struct station *station = access_station(access);
-    profile_forget_scales(station->profile, station->scales, scales);
-    if (object->conversion.channel == NO_CHANNEL) {
-        return PBDP_OK;
-    }
-    const struct profile_channel *channel = &station->profile->channels[object->conversion.channel];
-    const struct object *parts[] = {channel->decimals, channel->unit};
-    for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        struct record record;
-        pbdp_status status =
-            parts[i] != NULL ? access_read_record(access, parts[i], &record, error) : PBDP_OK;
-        if (status != PBDP_OK) {
-            error_prepend(error, NOWHERE, "its scale needs %s", parts[i]->name);
-            return status;
-        }
-        if (parts[i] != NULL) {
-            profile_learn_scale(station->profile, parts[i], &record, scales);
-        }
-    }
-    return PBDP_OK;
+    bus_lock(access->bus);
+    bool running = access->bus->engine->stations[access->station].link.state.exchanging;
+    bus_unlock(access->bus);
+    return access_protocol(access) != PROTOCOL_CANOPEN || running || access->type_checked
+               ? PBDP_OK
+               : access_check_type(access, error);
 }
 
-pbdp_status access_read(struct access *access, const struct object *object, struct record *record,
-                        struct object_value *value, struct error *error)
+static pbdp_status check_type_object(struct access *access, const struct object *object,
+                                     struct error *error)
 {
-    struct scale scales[MAX_CHANNELS];
-    pbdp_status status = read_scale(access, object, scales, error);
-    if (status == PBDP_OK) {
-        status = access_read_record(access, object, record, error);
-    }
-    return status != PBDP_OK || object_decode(object, scales, record, value, error)
-               ? status
-               : PBDP_DEVICE_FAILED;
-}
-
-pbdp_status access_write_record(struct access *access, const struct object *object,
-                                struct record *record, bool *written, struct error *error)
-{
-    struct record present;
-    *written = false;
-    pbdp_status status =
-        object->is_text ? access_read_record(access, object, &present, error) : PBDP_OK;
-    if (status != PBDP_OK) {
-        return status;
-    }
-    if (object->is_text) {
-        object_pad(object, &present, false, record);
-    }
-    transfer_for_object(&access->last, object, record);
-    status = access_transfer(access, error);
-    if (object->is_text && access->last.refusal == REFUSAL_WRONG_LENGTH &&
-        object_pad(object, &present, true, record)) {
-        transfer_for_object(&access->last, object, record);
-        status = access_transfer(access, error);
-    }
-    *written = status == PBDP_OK;
-    if (status != PBDP_OK || object->access == OBJECT_ACTION) {
-        return status;
-    }
-    status = access_read_record(access, object, &present, error);
-    if (status != PBDP_OK) {
-        error_prepend(error, NOWHERE, "it was written, but could not be read back");
-    } else if (!object_same(object, &present, record)) {
-        error_set(error, NOWHERE, "the device took %s, but reads back %s",
-                  hex_spaced(record->bytes, record->length).text,
-                  hex_spaced(present.bytes, present.length).text);
+    const char *title = access_station(access)->profile->title;
+    struct record record;
+    struct object_value value;
+    pbdp_status status = access_read_record(access, object, &record, error);
+    if (status == PBDP_OK &&
+        !object_decode(object, (struct scale[MAX_CHANNELS]){{0}}, &record, &value, error)) {
         status = PBDP_DEVICE_FAILED;
     }
+    if (status == PBDP_OK && !object_check_type(object, &record, error)) {
+        error_prepend(error, NOWHERE, "this is no %s", title);
+        return PBDP_DEVICE_FAILED;
+    }
+    if (status != PBDP_OK &&
+        (access->last.outcome == TRANSFER_REFUSED || access->last.outcome == TRANSFER_DONE)) {
+        error_prepend(error, NOWHERE, "this may be no %s: %s", title, object->name);
+    }
     return status;
-}
-
-bool access_check_not_driven(const struct access *access, const struct object *object,
-                             struct error *error)
-{
-    const struct station *station = access_station(access);
-    for (size_t i = 0; !access->standalone && i < station->signal_count; i++) {
-        const struct signal *signal = &station->signals[i];
-        if (signal->kind == SIGNAL_LEVEL && signal->unavailable == NULL &&
-            name_equal(signal->name, object->name)) {
-            return FAIL(error,
-                        "the control word sets this in every cycle; set the signal %s.%s instead",
-                        station->name, signal->name);
-        }
-    }
-    return true;
-}
-
-pbdp_status access_write(struct access *access, const struct object *object,
-                         const struct given_value *given, struct object_value *value,
-                         struct error *error)
-{
-    if (!object_check_value(object, given, error) ||
-        !access_check_not_driven(access, object, error)) {
-        return PBDP_BAD_CALL;
-    }
-    struct scale scales[MAX_CHANNELS];
-    struct record record;
-    pbdp_status status = read_scale(access, object, scales, error);
-    if (status != PBDP_OK) {
-        return status;
-    }
-    if (!object_encode_value(object, scales, given, &record, error) ||
-        !object_decode(object, scales, &record, value, error)) {
-        return PBDP_BAD_CALL;
-    }
-    bool written = false;
-    return access_write_record(access, object, &record, &written, error);
 }
 
 pbdp_status access_check_type(struct access *access, struct error *error)
 {
     const struct profile *profile = access_station(access)->profile;
-    const struct object *object = profile_object_for(profile, PURPOSE_TYPE);
-    struct record record;
-    struct object_value value;
-    pbdp_status status =
-        object != NULL ? access_read(access, object, &record, &value, error) : PBDP_OK;
-    if (status == PBDP_OK && object != NULL &&
-        !(value.number >= object->minimum && value.number <= object->maximum)) {
-        error_set(error, NOWHERE, "this is no %s: its %s is %s, not %s", profile->title,
-                  object->name, value.text, number_text(object->minimum, -1).text);
-        return PBDP_DEVICE_FAILED;
+    pbdp_status status = PBDP_OK;
+    for (size_t i = 0; i < profile->object_count && status == PBDP_OK; i++) {
+        if (profile->objects[i].purpose == PURPOSE_TYPE) {
+            status = check_type_object(access, &profile->objects[i], error);
+        }
     }
-    if (status != PBDP_OK &&
-        (access->last.outcome == TRANSFER_REFUSED || access->last.outcome == TRANSFER_DONE)) {
-        error_prepend(error, NOWHERE, "this may be no %s: %s", profile->title, object->name);
-    }
+    access->type_checked = status == PBDP_OK;
     return status;
 }

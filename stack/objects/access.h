@@ -9,6 +9,10 @@
 /* How long a record call waits for its answer, unless the caller says otherwise. */
 #define ACCESS_CALL_PATIENCE (5 * TIME_SECOND)
 
+enum {
+    ACCESS_MAX_BULK = 1 << 20 /* of a CANopen object that is read or written as bytes */
+};
+
 struct access {
     struct pbdp_bus *bus;
     size_t station;
@@ -16,6 +20,7 @@ struct access {
     struct transfer last; /* the latest, for its outcome */
     bool has_ident;       /* once a transfer has reached the device */
     uint16_t ident;
+    bool type_checked;
 };
 
 /* As a part of its data exchange, if it has that and the bus is not in Stop; else standalone. */
@@ -26,6 +31,12 @@ bool access_by_name(struct pbdp_bus *bus, const char *station, bool objects, str
                     struct error *error);
 
 const struct station *access_station(const struct access *access);
+
+enum protocol access_protocol(const struct access *access);
+
+/* Makes access->last an SDO transfer of those bytes. A read is cut to the profile's type. */
+void access_prepare_sdo(struct access *access, enum transfer_kind kind,
+                        struct object_address address, uint8_t *bytes, size_t length);
 
 /* Carries out access->last. Messages name neither the station nor the record. */
 pbdp_status access_transfer(struct access *access, struct error *error);
@@ -43,7 +54,15 @@ pbdp_status access_read_record(struct access *access, const struct object *objec
 pbdp_status access_read(struct access *access, const struct object *object, struct record *record,
                         struct object_value *value, struct error *error);
 
-/* Writes the record, and unless it is an action's, reads it back. */
+/* As object_decode, but it also takes what a node may rightly send in place of the profile's type.
+ */
+bool access_decode(const struct object *object, const struct scale *scales,
+                   const struct record *record, struct object_value *value, struct error *error);
+
+/*
+ * Writes the record, and unless it is an action's, reads it back. If the device has rounded it up,
+ * the record becomes what it keeps, and an event says so.
+ */
 pbdp_status access_write_record(struct access *access, const struct object *object,
                                 struct record *record, bool *written, struct error *error);
 
@@ -52,8 +71,17 @@ pbdp_status access_write(struct access *access, const struct object *object,
                          const struct given_value *given, struct object_value *value,
                          struct error *error);
 
-/* Refuses a device whose type object doesn't hold what the profile says. */
+/* Reads a number that counts as a switch, such as what another object `needs`. */
+pbdp_status access_read_switch(struct access *access, const struct object *object, bool *on,
+                               struct error *error);
+pbdp_status access_write_switch(struct access *access, const struct object *object, bool on,
+                                struct error *error);
+
+/* Refuses a device whose type objects don't hold what the profile says. */
 pbdp_status access_check_type(struct access *access, struct error *error);
+
+/* The same where nothing else has: a node has no ident number, and only a run checks its type. */
+pbdp_status access_identify(struct access *access, struct error *error);
 
 /* Fails, with the reason, once the bus has ended. */
 pbdp_status access_check_bus(const struct access *access, struct error *error);

@@ -56,6 +56,48 @@ static void note_origins(const struct comparison *comparison, const struct dump 
     }
 }
 
+/* Restore leaves these alone, so as differences they would never go away. */
+static void note_link(const struct comparison *comparison, const struct dump_entry *left,
+                      const struct dump_entry *right)
+{
+    if (left->access == OBJECT_LINK && right != NULL && left->error == NULL &&
+        right->error == NULL && !same(left, right)) {
+        note(comparison, "the link setting %s differs: %s -> %s; restore never writes it",
+             left->name, dump_entry_text(left).text, dump_entry_text(right).text);
+    }
+}
+
+/* Whether a model lacks the object, so that there is nothing to compare. */
+static bool note_absence(const struct comparison *comparison, const struct dump_entry *left,
+                         const struct dump_entry *right)
+{
+    if (right == NULL || !(left->absent || right->absent)) {
+        return left->absent;
+    }
+    const struct dump_entry *present = left->absent ? right : left;
+    if (present->error == NULL) {
+        note(comparison, "only one model has %s: %s -> %s", left->name, dump_entry_text(left).text,
+             dump_entry_text(right).text);
+    }
+    return present->error == NULL || present->absent;
+}
+
+static void note_foreign(const struct comparison *comparison, const struct dump *dump,
+                         enum protocol other)
+{
+    struct error names = {""};
+    for (size_t i = 0; i < dump->count; i++) {
+        const struct dump_entry *entry = &dump->entries[i];
+        if (counts(comparison, entry) && dump_entry_is_foreign(dump, entry, other)) {
+            error_append(&names, "%s%s", names.text[0] != '\0' ? ", " : "", entry->name);
+        }
+    }
+    if (names.text[0] != '\0') {
+        note(comparison, "only %s has these, so they were not compared: %s",
+             protocol_title(dump->protocol), names.text);
+    }
+}
+
 static void compare_entry(struct comparison *comparison, const struct dump_entry *entry,
                           const struct dump_entry *other)
 {
@@ -63,9 +105,15 @@ static void compare_entry(struct comparison *comparison, const struct dump_entry
     if (!counts(comparison, entry) &&
         (other != NULL ? !counts(comparison, other) : !comparison->partial)) {
         comparison->passed_over++;
+        note_link(comparison, entry, other);
         return;
     }
-    if (other != NULL && (entry->slot != other->slot || entry->index != other->index)) {
+    if (note_absence(comparison, entry, other)) {
+        return;
+    }
+    comparison->compared++;
+    if (other != NULL && entry->has_slot && other->has_slot &&
+        (entry->slot != other->slot || entry->index != other->index)) {
         note(comparison, "the place of %s differs: slot %u, index %u -> slot %u, index %u",
              entry->name, entry->slot, entry->index, other->slot, other->index);
     }
@@ -78,16 +126,23 @@ bool dump_compare(struct comparison *comparison, const struct dump *left, const 
                   const char *left_path, struct error *error)
 {
     note_origins(comparison, left, right);
+    note_foreign(comparison, left, right->protocol);
+    if (!comparison->partial) {
+        note_foreign(comparison, right, left->protocol);
+    }
     for (size_t i = 0; i < left->count; i++) {
-        compare_entry(comparison, &left->entries[i], dump_find(right, left->entries[i].name));
+        if (!dump_entry_is_foreign(left, &left->entries[i], right->protocol)) {
+            compare_entry(comparison, &left->entries[i], dump_find(right, left->entries[i].name));
+        }
     }
     for (size_t i = 0; !comparison->partial && i < right->count; i++) {
-        if (counts(comparison, &right->entries[i]) &&
+        if (counts(comparison, &right->entries[i]) && !right->entries[i].absent &&
+            !dump_entry_is_foreign(right, &right->entries[i], left->protocol) &&
             dump_find(left, right->entries[i].name) == NULL) {
             report(comparison, NULL, &right->entries[i]);
         }
     }
-    return !comparison->partial || comparison->passed_over != left->count ||
+    return !comparison->partial || comparison->compared > 0 ||
            FAIL(error, "%s holds no %s, so nothing was compared", left_path,
                 comparison->all ? "object" : "setting");
 }
@@ -97,7 +152,6 @@ void dump_attach_built_in_profile(struct dump *dump)
     struct error error = {""};
     error_append(&error, "%s.ini", dump->profile_name != NULL ? dump->profile_name : "");
     const struct source *source = source_built_in(device_files, error.text);
-    dump_attach_profile(dump, source != NULL
-                                  ? profile_parse(*source, PROTOCOL_PROFIBUS, &dump->arena, &error)
-                                  : NULL);
+    dump_attach_profile(
+        dump, source != NULL ? profile_parse(*source, dump->protocol, &dump->arena, &error) : NULL);
 }

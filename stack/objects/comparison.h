@@ -12,6 +12,7 @@ struct comparison {
     void (*differs)(void *context, const struct dump_entry *left, const struct dump_entry *right);
     void (*note)(void *context, const char *text);
 
+    size_t compared;
     size_t differences;
     size_t only_left;
     size_t only_right;

@@ -67,48 +67,6 @@ void dump_scales(const struct dump *dump, const struct scale *stated, struct sca
     }
 }
 
-/* An edit may have made a text of the number, with or without its unit. */
-static bool read_number(const struct dump_entry *entry, const char *unit, double *number)
-{
-    const char *given = "";
-    return parse_real(entry->value, number, &given, &(struct error){""}) &&
-           (given[0] == '\0' || unit_equal(given, unit));
-}
-
-static bool read_bytes(const struct dump_entry *entry, struct record *record)
-{
-    return parse_hex(entry->value, record->bytes, sizeof record->bytes, &record->length,
-                     &(struct error){""});
-}
-
-bool dump_same_value(const struct dump_entry *left, const struct dump_entry *right)
-{
-    const struct object *object = left->object != NULL ? left->object : right->object;
-    struct error error;
-    struct record records[2];
-    double numbers[2];
-    if (left->unit[0] != '\0' && right->unit[0] != '\0' && !unit_equal(left->unit, right->unit)) {
-        return false;
-    }
-    if (object != NULL && object->choice_count > 0 &&
-        object_encode(object, NULL, left->value, &records[0], &error) &&
-        object_encode(object, NULL, right->value, &records[1], &error)) {
-        return object_same(object, &records[0], &records[1]);
-    }
-    if (dump_entry_is_walked(left) && read_bytes(left, &records[0]) &&
-        read_bytes(right, &records[1])) {
-        return bytes_equal(records[0].bytes, records[0].length, records[1].bytes,
-                           records[1].length);
-    }
-    const char *unit = left->unit[0] != '\0' ? left->unit : right->unit;
-    bool numeric = object != NULL ? !object->is_text && object->choice_count == 0
-                                  : left->is_number || right->is_number;
-    if (numeric && read_number(left, unit, &numbers[0]) && read_number(right, unit, &numbers[1])) {
-        return numbers[0] == numbers[1];
-    }
-    return strcmp(left->value, right->value) == 0;
-}
-
 static void mark_failed(struct dump *dump, struct dump_entry *entry, const char *cause)
 {
     const char *copy = arena_text(&dump->arena, cause);
@@ -116,12 +74,14 @@ static void mark_failed(struct dump *dump, struct dump_entry *entry, const char 
     dump->failed++;
 }
 
+static bool says_absent(enum object_refusal refusal)
+{
+    return refusal == REFUSAL_NO_GROUP || refusal == REFUSAL_NO_ENTRY;
+}
+
 static pbdp_status read_entry(struct taker *taker, const struct object *object,
                               struct dump_entry *entry)
 {
-    entry->slot = object->slot;
-    entry->index = object->index;
-    entry->access = object->access;
     if (taker->broken_reads == MAX_BROKEN_READS) {
         entry->unreached = true;
         mark_failed(taker->dump, entry, "not read, since the device or the bus had failed");
@@ -131,9 +91,14 @@ static pbdp_status read_entry(struct taker *taker, const struct object *object,
     bool broken = transfer_broke_channel(&taker->access->last);
     entry->has_raw = status == PBDP_OK;
     entry->unreached = broken;
-    taker->broken_reads = broken ? taker->broken_reads + 1 : 0;
+    bool canopen = taker->dump->protocol == PROTOCOL_CANOPEN;
+    /* A node that falls silent at each long text is still there. */
+    taker->broken_reads = broken ? taker->broken_reads + !(canopen && object->is_text) : 0;
     taker->reached |= !broken || taker->access->last.outcome == TRANSFER_TIMED_OUT;
-    if (status != PBDP_OK) {
+    entry->absent = canopen && says_absent(taker->access->last.refusal);
+    if (entry->absent) {
+        entry->error = DUMP_ABSENT_TEXT;
+    } else if (status != PBDP_OK) {
         mark_failed(taker->dump, entry, taker->error->text);
     }
     if (broken && taker->reached && taker->broken_reads < MAX_BROKEN_READS) {
@@ -147,7 +112,7 @@ static bool decode_entry(struct dump *dump, const struct scale *scales, struct d
     const struct object *object = entry->object;
     struct object_value value;
     struct error error;
-    if (!object_decode(object, scales, &entry->raw, &value, &error)) {
+    if (!access_decode(object, scales, &entry->raw, &value, &error)) {
         mark_failed(dump, entry, error.text);
         return true;
     }
@@ -162,8 +127,7 @@ static bool decode_entry(struct dump *dump, const struct scale *scales, struct d
     dump->serial = object->purpose == PURPOSE_SERIAL ? entry->value : dump->serial;
     if (object->access != OBJECT_ACTION &&
         ((object->choice_count > 0 && value.problem != NULL) ||
-         (object->purpose == PURPOSE_TYPE &&
-          !(value.number >= object->minimum && value.number <= object->maximum)))) {
+         (object->purpose == PURPOSE_TYPE && !object_check_type(object, &entry->raw, &error)))) {
         warn_at(&dump->warnings, &dump->arena, NOWHERE,
                 "%s is %s, which the profile %s doesn't expect; is this another model?",
                 object->name, value.text, dump->profile->name);
@@ -185,11 +149,14 @@ static pbdp_status take_objects(struct taker *taker, dump_progress *progress)
     dump->profile_name = station->profile->name;
     for (size_t i = 0; i < dump->profile->object_count; i++) {
         const struct object *object = &dump->profile->objects[i];
-        if (!dump_add(dump,
-                      &(struct dump_entry){.name = object->name, .object = object, .unit = ""})) {
+        struct dump_entry entry = dump_entry_for(dump->profile, object);
+        if (!dump_holds(object)) {
+            continue;
+        }
+        if (!dump_add(dump, &entry)) {
             return PBDP_NO_MEMORY;
         }
-        pbdp_status status = read_entry(taker, object, &dump->entries[i]);
+        pbdp_status status = read_entry(taker, object, &dump->entries[dump->count - 1]);
         if (status != PBDP_OK) {
             return status;
         }
@@ -211,11 +178,10 @@ static pbdp_status try_record(struct taker *taker, uint8_t slot, uint8_t index,
                               enum object_refusal *refusal)
 {
     struct dump *dump = taker->dump;
-    struct dump_entry entry = {.unit = ""};
-    pbdp_status status = read_entry(
-        taker, &(struct object){.address = {slot, index}, .slot = slot, .index = index}, &entry);
+    struct dump_entry entry = {.has_slot = true, .slot = slot, .index = index, .unit = ""};
+    pbdp_status status = read_entry(taker, &(struct object){.address = {slot, index}}, &entry);
     *refusal = taker->access->last.refusal;
-    bool absent = *refusal == REFUSAL_NO_GROUP || *refusal == REFUSAL_NO_ENTRY;
+    bool absent = says_absent(*refusal);
     dump->failed -= absent;
     if (absent || status != PBDP_OK) {
         return status;
@@ -265,40 +231,22 @@ static pbdp_status walk(struct taker *taker, const struct dump_ranges *ranges,
 pbdp_status dump_take(struct access *access, const struct dump_ranges *ranges,
                       dump_progress *progress, struct dump *dump, struct error *error)
 {
-    *dump = (struct dump){.address = access_station(access)->address};
+    *dump = (struct dump){.protocol = access_protocol(access),
+                          .address = access_station(access)->address};
     char now[32] = "";
     struct tm utc;
     strftime(now, sizeof now, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&(time_t){time(NULL)}, &utc));
     dump->time = arena_text(&dump->arena, now);
     struct taker taker = {.access = access, .dump = dump, .error = error};
     pbdp_status status =
-        ranges != NULL ? walk(&taker, ranges, progress) : take_objects(&taker, progress);
+        ranges != NULL ? walk(&taker, ranges, progress) : access_identify(access, error);
+    if (ranges == NULL && status == PBDP_OK) {
+        status = take_objects(&taker, progress);
+    }
     if (status == PBDP_NO_MEMORY) {
         error_set(error, NOWHERE, "out of memory");
     }
     dump->has_ident = access->has_ident;
     dump->ident = access->ident;
     return status;
-}
-
-const char *dump_entry_unit(const struct dump_entry *entry)
-{
-    double number = 0;
-    return entry->value == NULL || parse_real(entry->value, &number, NULL, &(struct error){""})
-               ? entry->unit
-               : "";
-}
-
-struct error dump_entry_text(const struct dump_entry *entry)
-{
-    struct error text = {""};
-    if (entry->error != NULL) {
-        error_append(&text, "(%s)", entry->error);
-    } else if (entry->object != NULL && entry->object->is_text) {
-        error_append(&text, "\"%s\"", entry->value);
-    } else {
-        const char *unit = dump_entry_unit(entry);
-        error_append(&text, "%s%s%s", entry->value, unit[0] != '\0' ? " " : "", unit);
-    }
-    return text;
 }

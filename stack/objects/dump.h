@@ -9,9 +9,12 @@ enum {
     DUMP_VERSION = 1
 };
 
+#define DUMP_ABSENT_TEXT "absent on this model"
+
 struct dump_entry {
     const char *name;
     const struct object *object; /* NULL without a profile */
+    bool has_slot;
     uint8_t slot;
     uint8_t index;
     enum object_access access;
@@ -19,16 +22,20 @@ struct dump_entry {
     const char *canopen; /* likewise, or NULL */
     bool has_raw;
     struct record raw;
+    bool converted;    /* it is from the other fieldbus, and a number's bytes were turned round */
     const char *error; /* NULL unless it has no value */
+    bool absent;       /* the reason is that this model lacks it, which is no failure */
     bool unreached;    /* the device or the bus had failed when it was to be read */
     const char *value;
     bool is_number;
     const char *unit;
+    const struct profile_datum *word; /* names its bits, on CANopen; or NULL */
 };
 
 /* Texts that are not known are NULL. */
 struct dump {
     struct arena arena;
+    enum protocol protocol; /* over which it was taken */
     const struct profile *profile;
     const char *profile_name;
     bool has_ident;
@@ -54,8 +61,8 @@ struct dump_ranges {
 
 /*
  * By the station's profile if `ranges` is NULL. A failed object is marked and the rest go on, so
- * this fails only if the device cannot be reached at all. `progress` may be NULL. Free the dump in
- * any case.
+ * this fails only if the device cannot be reached at all, or is a node of another type. `progress`
+ * may be NULL. Free the dump in any case.
  */
 pbdp_status dump_take(struct access *access, const struct dump_ranges *ranges,
                       dump_progress *progress, struct dump *dump, struct error *error);
@@ -67,6 +74,25 @@ const struct dump_entry *dump_find(const struct dump *dump, const char *name);
 
 /* Whether it is a record that was found without a profile. Its value is then hex. */
 bool dump_entry_is_walked(const struct dump_entry *entry);
+
+/* A part is in its whole, and a write-only object is never read. */
+static inline bool dump_holds(const struct object *object)
+{
+    return !object_is_part(object) && !object->write_only;
+}
+
+/* An entry that has no value yet. */
+struct dump_entry dump_entry_for(const struct profile *profile, const struct object *object);
+
+/* Whether the entry is of an object that the device doesn't have on that fieldbus. */
+bool dump_entry_is_foreign(const struct dump *dump, const struct dump_entry *entry,
+                           enum protocol protocol);
+
+/* The titles of a status word's active bits; empty for any other entry. */
+struct error dump_entry_bits(const struct dump_entry *entry);
+
+/* Between the fieldbuses' byte orders. */
+void dump_turn_round(const struct object *object, struct record *record);
 
 /* The scales that the entries' bytes hold. */
 void dump_scales(const struct dump *dump, const struct scale *stated, struct scale *scales);

@@ -7,8 +7,8 @@
 #include "stack/objects/dump.h"
 
 /* It points into its arguments. */
-struct dump_entry dump_entry_of(const struct object *object, const struct record *record,
-                                const struct object_value *value);
+struct dump_entry dump_entry_of(const struct profile *profile, const struct object *object,
+                                const struct record *record, const struct object_value *value);
 
 json_t *dump_entry_json(const struct dump_entry *entry);
 json_t *dump_json(const struct dump *dump);

@@ -23,6 +23,10 @@ static void attach_object(struct dump *dump, struct dump_entry *entry, const str
         (conversion->unit[0] == '\0' || object->choice_count > 0)) {
         warn_of_overruled(dump, entry, "unit", "");
     }
+    entry->converted = dump->protocol != dump->profile->protocol;
+    if (entry->converted) {
+        dump_turn_round(object, &entry->raw);
+    }
     entry->object = object;
     entry->access = object->access;
 }
@@ -42,7 +46,7 @@ static bool reads_as(const struct dump_entry *entry, const struct scale *scales)
 {
     struct object_value value;
     struct error error;
-    return entry->has_raw && object_decode(entry->object, scales, &entry->raw, &value, &error) &&
+    return entry->has_raw && access_decode(entry->object, scales, &entry->raw, &value, &error) &&
            dump_same_value(entry, &(struct dump_entry){.value = value.text,
                                                        .is_number = value.is_number,
                                                        .unit = value.unit});
@@ -76,6 +80,22 @@ static bool disagrees(const struct dump_entry *entry, const struct scale *dumped
            !dump_same_value(entry, &(struct dump_entry){.value = raw.text, .unit = ""});
 }
 
+const char *dump_original_name(const struct profile *profile, const struct object *copy)
+{
+    struct error name;
+    const struct object *original =
+        object_is_part(copy) ? profile_object_at(profile, copy->address.group, copy->address.entry)
+                             : NULL;
+    for (size_t i = 0; original == NULL && i < profile->format_count; i++) {
+        const char *suffix = profile->formats[i].suffix;
+        if (suffix != NULL && suffix[0] != '\0') {
+            error_set(&name, NOWHERE, "%s%s", copy->name, suffix);
+            original = profile_find_object(profile, name.text, &(struct error){""});
+        }
+    }
+    return original != NULL ? original->name : "the setting that it is a copy of";
+}
+
 void dump_warn_of_edits(struct dump *dump)
 {
     struct scale dumped_scales[MAX_CHANNELS] = {{0}};
@@ -83,7 +103,15 @@ void dump_warn_of_edits(struct dump *dump)
         dump_scales(dump, NULL, dumped_scales);
     }
     for (size_t i = 0; i < dump->count; i++) {
-        if (disagrees(&dump->entries[i], dumped_scales)) {
+        const struct object *object = dump->entries[i].object;
+        if (!disagrees(&dump->entries[i], dumped_scales)) {
+            continue;
+        }
+        if (object != NULL && object->access == OBJECT_COPY) {
+            warn_at(&dump->warnings, &dump->arena, NOWHERE,
+                    "%s was edited, but is only a copy; edit %s instead", object->name,
+                    dump_original_name(dump->profile, object));
+        } else {
             warn_at(&dump->warnings, &dump->arena, NOWHERE,
                     "%s was edited; its \"value\" counts, not its \"raw\"", dump->entries[i].name);
         }

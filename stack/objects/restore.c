@@ -6,7 +6,7 @@
 
 static bool is_setting(const struct dump_entry *entry)
 {
-    return entry->object->access == OBJECT_SETTING && entry->value != NULL;
+    return entry->object != NULL && entry->object->access == OBJECT_SETTING && entry->value != NULL;
 }
 
 static bool encode_entry(const struct dump_entry *entry, const struct scale *scales,
@@ -38,25 +38,40 @@ static void learn_target_scales(const struct dump *saved, struct scale *scales)
     }
 }
 
+static bool refuse_edit(const struct dump *saved, const struct object *object, struct error *error)
+{
+    if (object->access == OBJECT_COPY || object_is_part(object)) {
+        return FAIL(error, "%s was edited, but is only a copy; undo that, and edit %s instead",
+                    object->name, dump_original_name(saved->profile, object));
+    }
+    const char *kind = object->access == OBJECT_ACTION ? "an action"
+                       : object->access == OBJECT_LINK
+                           ? "a link setting, which may cut the device off the bus"
+                       : object->write_only ? "write-only"
+                                            : "read-only";
+    return FAIL(error,
+                "%s was edited, but restore never writes it, since it is %s; undo that, or "
+                "remove the entry%s",
+                object->name, kind, object->access == OBJECT_LINK ? ", and use `pbdp write`" : "");
+}
+
 static bool check_entry(struct dump *saved, const struct dump_entry *entry,
                         const struct scale *dumped_scales, struct error *error)
 {
     const struct object *object = entry->object;
     if (entry->value == NULL) {
-        if (object->access == OBJECT_SETTING) {
+        if (object->access == OBJECT_SETTING && !entry->absent) {
             warn_at(&saved->warnings, &saved->arena, NOWHERE,
                     "%s has no value in the file, and is left as it is", entry->name);
         }
         return true;
     }
-    if (dump_entry_is_unedited(entry, dumped_scales)) {
+    if (dump_entry_is_unedited(entry, dumped_scales) &&
+        (dump_holds(object) || object->access != OBJECT_SETTING)) {
         return true;
     }
-    if (object->access != OBJECT_SETTING) {
-        return FAIL(error,
-                    "%s was edited, but restore never writes it, since it is %s; undo that, or "
-                    "remove the entry",
-                    entry->name, object->access == OBJECT_ACTION ? "an action" : "read-only");
+    if (object->access != OBJECT_SETTING || !dump_holds(object)) {
+        return refuse_edit(saved, object, error);
     }
     return object_parse(object, entry->value, &(struct given_value){0}, error) ||
            FAIL_WITHIN(error, NOWHERE, "%s", entry->name);
@@ -65,15 +80,22 @@ static bool check_entry(struct dump *saved, const struct dump_entry *entry,
 static bool check_entries(struct dump *saved, struct error *error)
 {
     struct scale dumped_scales[MAX_CHANNELS];
+    struct error foreign = {""};
     dump_scales(saved, NULL, dumped_scales);
     for (size_t i = 0; i < saved->count; i++) {
         const struct dump_entry *entry = &saved->entries[i];
         const struct object *object = entry->object;
+        if (dump_entry_is_foreign(saved, entry, saved->profile->protocol)) {
+            if (entry->access == OBJECT_SETTING) {
+                error_append(&foreign, "%s%s", foreign.text[0] != '\0' ? ", " : "", entry->name);
+            }
+            continue;
+        }
         if (object == NULL) {
             profile_find_object(saved->profile, entry->name, error);
             return false;
         }
-        if (entry->slot != object->slot || entry->index != object->index) {
+        if (entry->has_slot && (entry->slot != object->slot || entry->index != object->index)) {
             return FAIL(error, "%s is slot %u, index %u in the profile %s, not slot %u, index %u",
                         entry->name, object->slot, object->index, saved->profile->name, entry->slot,
                         entry->index);
@@ -81,6 +103,11 @@ static bool check_entries(struct dump *saved, struct error *error)
         if (!check_entry(saved, entry, dumped_scales, error)) {
             return false;
         }
+    }
+    if (foreign.text[0] != '\0') {
+        warn_at(&saved->warnings, &saved->arena, NOWHERE,
+                "only %s has these, so they are left out: %s", protocol_title(saved->protocol),
+                foreign.text);
     }
     dump_warn_of_edits(saved);
     return true;
@@ -127,6 +154,10 @@ static bool plan_step(const struct dump_entry *entry, const struct dump *live,
                      (known && !entry->is_number && object->conversion.channel == NO_CHANNEL &&
                       object_same(object, &entry->raw, &step->live->raw)))) {
         step->wanted = entry->raw;
+        /* The other fieldbus may pad a text to another length. */
+        if (entry->converted && object->is_text) {
+            step->wanted.length = strnlen((const char *)entry->raw.bytes, entry->raw.length);
+        }
         step->wanted.length += step->wanted.length == 0;
     } else if (!encode_entry(entry, scales, &step->wanted, error)) {
         int channel = object->conversion.channel;
@@ -145,6 +176,19 @@ static bool plan_step(const struct dump_entry *entry, const struct dump *live,
     return true;
 }
 
+/* The dump may be of another model of the series. */
+static bool is_settable(struct dump *saved, const struct dump_entry *entry, const struct dump *live)
+{
+    const struct dump_entry *present = dump_find(live, entry->name);
+    if (present != NULL && present->access == OBJECT_SETTING && present->absent != entry->absent) {
+        warn_at(&saved->warnings, &saved->arena, NOWHERE,
+                present->absent ? "%s is absent on this model, and is left out"
+                                : "%s is absent in the dump, and is left as it is",
+                entry->name);
+    }
+    return is_setting(entry) && present != NULL && !present->absent;
+}
+
 static bool plan_steps(struct dump *saved, const struct dump *live, const struct scale *stated,
                        struct restore_plan *plan, struct error *error)
 {
@@ -161,7 +205,7 @@ static bool plan_steps(struct dump *saved, const struct dump *live, const struct
     for (size_t i = 0; i < saved->count; i++) {
         const struct dump_entry *entry = &saved->entries[i];
         struct restore_step step;
-        if (!is_setting(entry)) {
+        if (!is_settable(saved, entry, live)) {
             continue;
         }
         if (!plan_step(entry, live, scales, dumped_scales, &step, error)) {
@@ -250,50 +294,4 @@ void restoration_free(struct restoration *job)
 {
     dump_free(&job->saved);
     dump_free(&job->live);
-}
-
-/* An earlier write may have changed this setting too, so the device is asked once more. */
-static pbdp_status write_if_different(struct access *access, struct restore_step *step,
-                                      struct error *error)
-{
-    const struct object *object = step->saved->object;
-    struct record present;
-    pbdp_status status = access_read_record(access, object, &present, error);
-    if (status != PBDP_OK || object_same(object, &present, &step->wanted)) {
-        step->state = status == PBDP_OK ? RESTORE_SAME : step->state;
-        return status;
-    }
-    bool written = false;
-    status = access_write_record(access, object, &step->wanted, &written, error);
-    step->state = status == PBDP_OK                  ? RESTORE_WRITTEN
-                  : written || access->last.in_doubt ? RESTORE_UNCERTAIN
-                                                     : RESTORE_REFUSED;
-    return status;
-}
-
-/* A later write may have undone an earlier one, as with two objects for one setting. */
-static pbdp_status verify(struct access *access, struct restore_step *step, struct error *error)
-{
-    struct record present;
-    pbdp_status status = access_read_record(access, step->saved->object, &present, error);
-    if (status == PBDP_OK && !object_same(step->saved->object, &present, &step->wanted)) {
-        error_set(error, NOWHERE, "a later write has changed it to %s",
-                  hex_spaced(present.bytes, present.length).text);
-        step->state = RESTORE_UNCERTAIN;
-        return PBDP_DEVICE_FAILED;
-    }
-    return status;
-}
-
-pbdp_status restore_write(struct access *access, struct restore_plan *plan, struct error *error)
-{
-    for (size_t i = 0; plan->due > 0 && i < 2 * plan->count; i++) {
-        struct restore_step *step = &plan->steps[i < plan->count ? i : i - plan->count];
-        pbdp_status status =
-            i < plan->count ? write_if_different(access, step, error) : verify(access, step, error);
-        if (status != PBDP_OK) {
-            return refuse(status, step->saved->name, error);
-        }
-    }
-    return PBDP_OK;
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/name.h"
+#include "stack/fieldbus.h"
 #include "stack/json/file.h"
 #include "stack/json/syntax.h"
 #include "stack/objects/edits.h"
@@ -69,7 +70,13 @@ static bool read_value(struct reader *reader, struct dump_entry *entry)
     if (!read_text(reader, "error", &failure)) {
         return false;
     }
+    const json_t *absent = look_at(reader, "absent");
+    if (absent != NULL && !json_is_boolean(absent)) {
+        return FAIL(reader->error, "\"absent\" must be true or false");
+    }
     const json_t *value = look_at(reader, "value");
+    entry->absent = value == NULL && json_is_true(absent);
+    failure = entry->absent ? DUMP_ABSENT_TEXT : failure;
     struct number_text digits;
     const char *text = json_as_typed(value, &digits);
     if (value == NULL && failure != NULL) {
@@ -115,8 +122,8 @@ static bool read_access(struct reader *reader, struct dump_entry *entry)
 
 static bool read_entry(struct reader *reader)
 {
-    static const char *const keys[] = {"name", "slot",  "index", "canopen", "access",
-                                       "raw",  "value", "unit",  "error",   NULL};
+    static const char *const keys[] = {"name",  "slot", "index", "canopen", "access", "raw",
+                                       "value", "unit", "error", "absent",  "bits",   NULL};
     struct dump_entry entry = {.unit = ""};
     int64_t slot = 0;
     int64_t index = 0;
@@ -127,8 +134,11 @@ static bool read_entry(struct reader *reader)
     if (dump_find(reader->dump, entry.name) != NULL) {
         return FAIL(reader->error, "it is in the file twice; remove one");
     }
-    bool good = require(reader, "slot") && read_integer(reader, "slot", UINT8_MAX, &slot) &&
-                require(reader, "index") && read_integer(reader, "index", UINT8_MAX, &index) &&
+    entry.has_slot = reader->dump->protocol == PROTOCOL_PROFIBUS ||
+                     look_at(reader, "slot") != NULL || look_at(reader, "index") != NULL;
+    bool good = (!entry.has_slot ||
+                 (require(reader, "slot") && read_integer(reader, "slot", UINT8_MAX, &slot) &&
+                  require(reader, "index") && read_integer(reader, "index", UINT8_MAX, &index))) &&
                 read_text(reader, "canopen", &entry.canopen) && read_access(reader, &entry) &&
                 read_raw(reader, &entry) && read_value(reader, &entry) &&
                 read_text(reader, "unit", &entry.unit);
@@ -154,9 +164,21 @@ static bool read_entries(struct reader *reader, json_t *list)
     return true;
 }
 
+static bool read_protocol(struct reader *reader)
+{
+    static const char *const protocols[] = {PROTOCOL_NAMES, NULL};
+    const char *name = protocol_name(PROTOCOL_PROFIBUS);
+    int protocol = read_text(reader, "protocol", &name)
+                       ? name_choose(name, protocols, "protocol", reader->error)
+                       : -1;
+    reader->dump->protocol = protocol >= 0 ? (enum protocol)protocol : PROTOCOL_PROFIBUS;
+    return protocol >= 0;
+}
+
 static bool read_device(struct reader *reader)
 {
-    static const char *const keys[] = {"profile", "ident", "firmware", "serial", "address", NULL};
+    static const char *const keys[] = {"profile", "ident",    "firmware", "serial",
+                                       "address", "protocol", NULL};
     struct dump *dump = reader->dump;
     json_t *device = look_at(reader, "device");
     if (device != NULL && !json_is_object(device)) {
@@ -165,11 +187,12 @@ static bool read_device(struct reader *reader)
     int64_t ident = -1;
     int64_t address = 0;
     reader->object = device;
-    bool good = check_keys(reader, keys) && read_text(reader, "profile", &dump->profile_name) &&
-                read_integer(reader, "ident", UINT16_MAX, &ident) &&
-                read_text(reader, "firmware", &dump->firmware) &&
-                read_text(reader, "serial", &dump->serial) &&
-                read_integer(reader, "address", BENCH_MAX_STATIONS - 1, &address);
+    bool good =
+        check_keys(reader, keys) && read_text(reader, "profile", &dump->profile_name) &&
+        read_integer(reader, "ident", UINT16_MAX, &ident) &&
+        read_text(reader, "firmware", &dump->firmware) &&
+        read_text(reader, "serial", &dump->serial) && read_protocol(reader) &&
+        read_integer(reader, "address", fieldbuses[dump->protocol]->highest_address, &address);
     dump->has_ident = ident >= 0;
     dump->ident = (uint16_t)ident;
     dump->address = (int)address;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "stack/profibus/bench/inspection.h"
 #include "stack/profibus/bench/reader.h"
 #include "stack/profibus/driver/driver.h"
 #include "stack/profibus/sim/port.h"
@@ -11,6 +12,13 @@ static struct port *open_port(const struct bench *bench, struct error *error)
     const struct bench_bus *bus = &bench->bus;
     struct port_options options = {bus->port, bus->baud, profibus_bus(bus)->rs485};
     return strcmp(bus->port, "sim") == 0 ? sim_port_open(bench, error) : port_open(&options, error);
+}
+
+static bool reduce_bench(struct bench *bench, size_t station, const struct bench_options *options,
+                         struct error *error)
+{
+    (void)options;
+    return bench_reduce_to(bench, station, error);
 }
 
 const struct fieldbus profibus = {
@@ -24,6 +32,10 @@ const struct fieldbus profibus = {
     .place_signal = profibus_place_signal,
     .finish_bus = profibus_finish_bus,
     .object_channel = "DPV1 class 1",
+    .highest_address = FDL_MAX_ADDRESS,
+    .inspects_in_exchange = true,
+    .bench_for_address = bench_for_address,
+    .reduce_bench = reduce_bench,
     .create_driver = profibus_create_driver,
     .open_port = open_port,
 };

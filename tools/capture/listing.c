@@ -1,4 +1,5 @@
 #include "tools/capture/listing.h"
+#include "tools/cli/bench_option.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -40,6 +41,9 @@ bool listing_init(struct listing *listing, const struct arguments *arguments, st
     }
     const char *bench = option_text(arguments, "bench");
     if (bench != NULL && (listing->bench = bench_load(bench, NULL, error)) == NULL) {
+        return false;
+    }
+    if (bench != NULL && !option_check_fieldbus(arguments, listing->bench->bus.fieldbus, error)) {
         return false;
     }
     listing->decoder = decoder_create(listing->bench);

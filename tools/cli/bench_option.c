@@ -1,7 +1,47 @@
 #include "tools/cli/bench_option.h"
 
+#include "base/bytes.h"
+#include "stack/fieldbus.h"
 #include "stack/profibus/bench/settings.h"
 #include "tools/cli/print.h"
+
+static const struct {
+    const char *option;
+    enum protocol protocol;
+    const char *remedy;
+} own_options[] = {
+    {"--slot", PROTOCOL_PROFIBUS, "give index and sub-index, as in --object 1018.1"},
+    {"--index", PROTOCOL_PROFIBUS, "give index and sub-index, as in --object 1018.1"},
+    {"--slots", PROTOCOL_PROFIBUS, "give the node's profile, as in --device twk"},
+    {"--indexes", PROTOCOL_PROFIBUS, "give the node's profile, as in --device twk"},
+    {"--im0", PROTOCOL_PROFIBUS, "a node's identity is in --object 1018.1 to 1018.4"},
+    {"--transport", PROTOCOL_PROFIBUS, "leave it out, and give --object"},
+    {"--master", PROTOCOL_PROFIBUS, "leave it out, since SDO needs no address of our own"},
+    {"--trace", PROTOCOL_PROFIBUS, "leave it out"},
+    {"--object", PROTOCOL_CANOPEN, "give --slot and --index, or a CAN port: slcan:TTY or can:NAME"},
+    {"--block", PROTOCOL_CANOPEN, "leave it out"},
+    {"--data-file", PROTOCOL_CANOPEN, "give the bytes with --data"},
+    {"--timeout", PROTOCOL_CANOPEN, "leave it out, or raise --latency"},
+};
+
+bool option_check_fieldbus(const struct arguments *arguments, const struct fieldbus *fieldbus,
+                           struct error *error)
+{
+    if (arguments->command->profibus_only) {
+        struct error name;
+        error_set(&name, NOWHERE, "`pbdp %s`", arguments->command->name);
+        return fieldbus_require(fieldbus, PROTOCOL_PROFIBUS, name.text,
+                                "to look at a node, use `pbdp read` or `pbdp dump`", error);
+    }
+    for (size_t i = 0; i < COUNT_OF(own_options); i++) {
+        if (option_text(arguments, own_options[i].option + 2) != NULL &&
+            !fieldbus_require(fieldbus, own_options[i].protocol, own_options[i].option,
+                              own_options[i].remedy, error)) {
+            return false;
+        }
+    }
+    return true;
+}
 
 bool option_line_overrides(const struct arguments *arguments, struct bench_options *options,
                            struct error *error)
@@ -9,6 +49,10 @@ bool option_line_overrides(const struct arguments *arguments, struct bench_optio
     *options = (struct bench_options){.port = option_text(arguments, "port"),
                                       .ring = option_text(arguments, "ring") != NULL,
                                       .rs485 = option_text(arguments, "rs485") != NULL};
+    if (arguments->command->profibus_only && options->port != NULL &&
+        !option_check_fieldbus(arguments, fieldbus_of_port(options->port), error)) {
+        return false;
+    }
     if (!option_duration(arguments, "latency", &options->latency, error)) {
         return false;
     }
@@ -39,6 +83,10 @@ struct bench *option_bench(const struct arguments *arguments, struct error *erro
     }
     options.baud_text = option_text(arguments, "baud");
     struct bench *bench = bench_load(arguments->operands[0], &options, error);
+    if (bench != NULL && !option_check_fieldbus(arguments, bench->bus.fieldbus, error)) {
+        bench_free(bench);
+        return NULL;
+    }
     if (bench != NULL) {
         print_warnings(&bench->warnings);
     }

@@ -6,7 +6,7 @@
 #include "tools/cli/command.h"
 
 /* clang-format off */
-#define PORT_OPTION {"port", "PORT", "a tty, ftdi:SERIAL, tcp:HOST:PORT or sim", false}
+#define PORT_OPTION {"port", "PORT", "a tty, ftdi:SERIAL, tcp:HOST:PORT, slcan:TTY, can:NAME or sim", false}
 #define BAUD_OPTION {"baud", "RATE", "such as 187500, 500k or 1.5M", false}
 #define RS485_OPTION {"rs485", NULL, "have the kernel switch the transmitter of a native UART", false}
 #define LINE_OPTIONS                                                                               \
@@ -14,6 +14,10 @@
     {"ring", NULL, "share the bus with other masters, by the token ring", false},                \
     RS485_OPTION
 /* clang-format on */
+
+/* Refuses the command, or one of its options, if it belongs to another fieldbus. */
+bool option_check_fieldbus(const struct arguments *arguments, const struct fieldbus *fieldbus,
+                           struct error *error);
 
 /* --port, --latency, --ring and --rs485; and the second, --baud too. */
 bool option_line_overrides(const struct arguments *arguments, struct bench_options *options,

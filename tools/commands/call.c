@@ -45,5 +45,6 @@ const struct command call_command = {
             {"timeout", "TIME", "how long the answer may be not ready; 5s if not given", false},
             {0}},
     .max_operands = 2,
+    .profibus_only = true,
     .run = call_record,
 };

@@ -188,5 +188,6 @@ const struct command decode_command = {
     .options = options,
     .min_operands = 1,
     .max_operands = 1,
+    .profibus_only = true,
     .run = run_decode,
 };

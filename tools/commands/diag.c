@@ -102,5 +102,6 @@ const struct command diag_command = {
              false},
             FORMAT_OPTION,
             {0}},
+    .profibus_only = true,
     .run = diag,
 };

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "stack/fieldbus.h"
 #include "stack/objects/comparison.h"
 #include "stack/objects/dump_file.h"
 #include "stack/objects/edits.h"
@@ -95,6 +96,8 @@ static enum exit_status read_live(struct target *target, const struct arguments 
         ranges.slots[saved->entries[i].slot] = ranges.indexes[saved->entries[i].index] = true;
     }
     if (!target_choose(target, arguments, arguments->operands[1], arguments->operands[2], &error) ||
+        (walking && !fieldbus_require(target->bench->bus.fieldbus, PROTOCOL_PROFIBUS,
+                                      "a dump of records without a profile", NULL, &error)) ||
         (!walking && !match_profile(target, saved, arguments->operands[0], &error))) {
         return print_failure(&error, EXIT_WRONG_CALL);
     }
@@ -136,12 +139,13 @@ const struct command diff_command = {
     .name = "diff",
     .usage = "A.json B.json\nA.json AT\nA.json BENCH STATION",
     .summary = "compare two dumps, or a dump and the device",
-    .details =
-        "Exits with 1 if there is a difference, or an object could not be read.\n" AT_DETAILS,
+    .details = "Exits with 1 if there is a difference, or an object could not be read. A link "
+               "setting that\n"
+               "differs is only noted, unless --all is given.\n" AT_DETAILS,
     .options =
         (const struct option_spec[]){
             AT_OPTIONS,
-            DEVICE_OPTION,
+            DEVICE_OPTIONS,
             {"all", NULL, "compare every object, not only the settings", false},
             {"partial", NULL, "compare only the objects that A.json holds", false},
             FORMAT_OPTION,

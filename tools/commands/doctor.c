@@ -179,5 +179,6 @@ const struct command doctor_command = {
             FORCE_OPTION,
             {0}},
     .max_operands = 1,
+    .profibus_only = true,
     .run = doctor,
 };

@@ -41,12 +41,22 @@ static void print_table(const struct dump *dump, FILE *out)
         }
     }
     fputc('\n', out);
-    print_line(out, "slot index  %-8s  %-26s value", "access", "name");
+    bool canopen = dump->protocol == PROTOCOL_CANOPEN;
+    size_t width = canopen ? 29 : 26;
+    print_line(out, "%s  %-8s  %-*s value", canopen ? "object " : "slot index", "access",
+               (int)width, "name");
     for (size_t i = 0; i < dump->count; i++) {
         const struct dump_entry *entry = &dump->entries[i];
-        print_line(out, "%4u  0x%02X  %-8s  %-*s %s%s", entry->slot, entry->index,
+        struct number_text place;
+        if (canopen && entry->object != NULL) {
+            snprintf(place.text, sizeof place.text, "%-7s", entry->object->canopen);
+        } else {
+            snprintf(place.text, sizeof place.text, "%4u  0x%02X", entry->slot, entry->index);
+        }
+        print_line(out, "%s  %-8s  %-*s %s%s", place.text,
                    entry->object != NULL ? object_access_name(entry->access) : "",
-                   print_width(entry->name, 26), entry->name, entry->error != NULL ? "FAILED " : "",
+                   print_width(entry->name, width), entry->name,
+                   entry->error != NULL && !entry->absent ? "FAILED " : "",
                    dump_entry_text(entry).text);
     }
 }
@@ -54,14 +64,18 @@ static void print_table(const struct dump *dump, FILE *out)
 static void print_csv(const struct dump *dump, FILE *out)
 {
     fputs("name,slot,index,raw,value,unit,access,canopen,error,profile,ident,firmware,serial,time,"
-          "version\n",
+          "version",
           out);
+    bool canopen = dump->protocol == PROTOCOL_CANOPEN;
+    fputs(canopen ? ",protocol\n" : "\n", out);
     for (size_t i = 0; i < dump->count; i++) {
         const struct dump_entry *entry = &dump->entries[i];
         const struct object *object = entry->object;
         /* Without the prefix, a spreadsheet would read hex as a number. */
         const char *prefix = entry->has_raw && entry->raw.length > 0 ? "0x" : "";
-        fprintf(out, "%s,%u,%u,%s%s,", entry->name, entry->slot, entry->index, prefix,
+        fprintf(out, "%s,%s,%s,%s%s,", entry->name,
+                entry->has_slot ? number_text(entry->slot, 0).text : "",
+                entry->has_slot ? number_text(entry->index, 0).text : "", prefix,
                 hex_compact(entry->raw.bytes, entry->raw.length).text);
         if (entry->is_number || object == NULL) {
             fprintf(out, "%s%s", object == NULL ? prefix : "", entry->value);
@@ -82,7 +96,7 @@ static void print_csv(const struct dump *dump, FILE *out)
             fputc(',', out);
             print_csv_text(out, or_empty(texts[j]));
         }
-        fprintf(out, ",%d\n", DUMP_VERSION);
+        fprintf(out, ",%d%s\n", DUMP_VERSION, canopen ? ",canopen" : "");
     }
 }
 
@@ -90,7 +104,8 @@ static bool read_ranges(struct target *target, const struct arguments *arguments
                         struct dump_ranges *ranges, bool *walking, struct error *error)
 {
     *walking = option_text(arguments, "slots") != NULL || option_text(arguments, "indexes") != NULL;
-    if (!*walking && target->station->profile == NULL) {
+    if (!*walking && target->station->profile == NULL &&
+        target_protocol(target) == PROTOCOL_PROFIBUS) {
         return FAIL(error,
                     "give the device's profile, as in --device t12, or the records to try, as in "
                     "--slots 0-3 --indexes 0-254");
@@ -162,7 +177,7 @@ const struct command dump_command = {
     .options =
         (const struct option_spec[]){
             AT_OPTIONS,
-            DEVICE_OPTION,
+            DEVICE_OPTIONS,
             {"format", "FORMAT", "table (the default), json or csv", false},
             {"output", "FILE", "save it, as JSON unless its name or --format says csv", false},
             {"slots", "RANGES", "without a profile: the slots to try, as in 0-3,10", false},

@@ -7,6 +7,9 @@ static enum exit_status read_record(struct target *target, const struct argument
                                     struct names names)
 {
     struct error error;
+    if (target_protocol(target) == PROTOCOL_CANOPEN) {
+        return records_transfer_sdo(target, arguments, names, TRANSFER_READ);
+    }
     struct transfer transfer = {.kind = TRANSFER_READ};
     int64_t length = OBJECT_MAX_DATA;
     if (!records_read_place(arguments, names, &transfer, &error) ||
@@ -46,9 +49,12 @@ static enum exit_status read_object(struct target *target, const struct object *
     if (status != PBDP_OK) {
         return target_fail(target, status, object->name, &error);
     }
+    struct dump_entry entry = dump_entry_of(target->station->profile, object, &record, &value);
     if (list != NULL) {
-        struct dump_entry entry = dump_entry_of(object, &record, &value);
         json_array_append_new(list, dump_entry_json(&entry));
+    } else if (entry.word != NULL) {
+        print_line(stdout, "%s%s%s", named ? object->name : "", named ? " = " : "",
+                   dump_entry_text(&entry).text);
     } else {
         print_line(stdout, "%s%s%s %s", named ? object->name : "", named ? " = " : "", value.text,
                    value.unit);
@@ -104,15 +110,17 @@ const struct command read_command = {
     .name = "read",
     .usage =
         "BENCH STATION.OBJECT...\nBENCH STATION --slot S --index I\nAT --device PROFILE OBJECT...\n"
-        "AT --slot S --index I",
-    .summary = "read a device's parameters over DPV1",
+        "AT --slot S --index I\nAT --object INDEX.SUB",
+    .summary = "read a device's parameters over DPV1 or SDO",
     .details = AT_DETAILS,
     .options =
         (const struct option_spec[]){
             AT_OPTIONS,
-            DEVICE_OPTION,
+            DEVICE_OPTIONS,
             RECORD_OPTIONS,
-            {"length", "N", "the most bytes to ask for; 240 if not given", false},
+            SDO_OPTIONS,
+            {"length", "N", "the most bytes to ask for; 240, or on CANopen 1 MiB, if not given",
+             false},
             {"im0", NULL, "read the name plate, I&M0", false},
             {"format", "FORMAT", "for objects and I&M0: table (the default) or json", false},
             {0}},

@@ -19,8 +19,14 @@ static bool check_save(struct order *order, struct error *error)
         return FAIL(error, "--save: the profile %s has no object that saves",
                     order->job.saved.profile->name);
     }
-    return order->save_to == NULL ||
-           object_parse(order->save, order->save_to, &order->set, error) ||
+    if (order->save_to == NULL || object_parse(order->save, order->save_to, &order->set, error)) {
+        return true;
+    }
+    /* So that --save 1 means the first set, whatever the device's code for it. */
+    int64_t nth = 0;
+    return (parse_integer(order->save_to, 1, (int64_t)order->save->choice_count, &nth,
+                          &(struct error){""}) &&
+            object_parse(order->save, order->save->choices[nth - 1].text, &order->set, error)) ||
            FAIL_WITHIN(error, NOWHERE, "--save");
 }
 
@@ -75,7 +81,10 @@ static enum exit_status write_plan(struct order *order)
     }
     if (order->save_to == NULL) {
         if (order->save != NULL && order->job.plan.due > 0) {
-            print_line(stdout, "The settings are in no parameter set yet; --save N stores them.");
+            print_line(stdout, "%s",
+                       order->save->choice_count == 1
+                           ? "The settings are not saved in the device yet; --save 1 stores them."
+                           : "The settings are in no parameter set yet; --save N stores them.");
         }
         return EXIT_DONE;
     }
@@ -83,7 +92,11 @@ static enum exit_status write_plan(struct order *order)
     if (status != PBDP_OK) {
         return target_fail(&order->target, status, order->save->name, &error);
     }
-    print_line(stdout, "Saved to parameter set %s.", value.text);
+    if (order->save->choice_count == 0) {
+        print_line(stdout, "Saved to parameter set %s.", value.text);
+    } else {
+        print_line(stdout, "Saved, by %s = %s.", order->save->name, value.text);
+    }
     return EXIT_DONE;
 }
 
@@ -131,14 +144,15 @@ const struct command restore_command = {
     .name = "restore",
     .usage = "FILE AT [--yes]\nFILE BENCH STATION [--yes]",
     .summary = "put a dump's settings back into the device",
-    .details = "Only settings that differ are written, never an action, and each is read "
-               "back.\n" AT_DETAILS,
+    .details =
+        "Only settings that differ are written, never an action or a link setting, and each is\n"
+        "read back.\n" AT_DETAILS,
     .options =
         (const struct option_spec[]){
             AT_OPTIONS,
-            DEVICE_OPTION,
+            DEVICE_OPTIONS,
             {"yes", NULL, "write; without it, only the plan is shown", false},
-            {"save", "N", "afterwards, save the settings to that parameter set", false},
+            {"save", "N", "afterwards, save the settings to that parameter set; 1 on a TWK", false},
             {0}},
     .min_operands = 1,
     .max_operands = 3,

@@ -127,5 +127,6 @@ const struct command scan_command = {
             LINE_OPTIONS,
             TRACE_OPTION,
             {0}},
+    .profibus_only = true,
     .run = scan_bus,
 };

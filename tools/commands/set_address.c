@@ -48,5 +48,6 @@ const struct command set_address_command = {
             {"lock", NULL, "forbid further changes, until the slave is reset to its factory state",
              false},
             {0}},
+    .profibus_only = true,
     .run = set_address,
 };

@@ -244,5 +244,6 @@ const struct command sniff_command = {
     .summary = "listen to a bus and explain its telegrams, without ever sending",
     .details = "With --bench, the port and the rate default to that file's.",
     .options = options,
+    .profibus_only = true,
     .run = run_sniff,
 };

@@ -79,6 +79,10 @@ static enum exit_status write_to_device(const struct arguments *arguments)
         option_text(arguments, "transport") == NULL) {
         return target_close(&target, write_objects(&target, names));
     }
+    if (target_protocol(&target) == PROTOCOL_CANOPEN) {
+        return target_close(&target,
+                            records_transfer_sdo(&target, arguments, names, TRANSFER_WRITE));
+    }
     return target_close(&target, read_transfer(&target, arguments, names, &transfer, &error)
                                      ? records_transfer(&target, &transfer)
                                      : print_failure(&error, EXIT_WRONG_CALL));
@@ -87,17 +91,22 @@ static enum exit_status write_to_device(const struct arguments *arguments)
 const struct command write_command = {
     .name = "write",
     .usage = "BENCH STATION.OBJECT=VALUE...\nBENCH STATION --slot S --index I --data HEX\n"
-             "AT --device PROFILE OBJECT=VALUE...\nAT --slot S --index I --data HEX",
-    .summary = "write a device's parameters over DPV1",
+             "AT --device PROFILE OBJECT=VALUE...\nAT --slot S --index I --data HEX\nAT --object "
+             "INDEX.SUB --data HEX",
+    .summary = "write a device's parameters over DPV1 or SDO",
     .details = "An object's access, range and choices are checked first, and a setting is read "
                "back.\n" AT_DETAILS,
-    .options = (const struct option_spec[]){AT_OPTIONS,
-                                            DEVICE_OPTION,
-                                            RECORD_OPTIONS,
-                                            {"data", "HEX", "the record's bytes", false},
-                                            {"transport", NULL,
-                                             "use Data_Transport, and print the reply", false},
-                                            {0}},
+    .options =
+        (const struct option_spec[]){
+            AT_OPTIONS,
+            DEVICE_OPTIONS,
+            RECORD_OPTIONS,
+            SDO_OPTIONS,
+            {"data", "HEX", "the bytes, as on the wire", false},
+            {"data-file", "FILE", "with --object: a file of the bytes themselves, 1 MiB at most",
+             false},
+            {"transport", NULL, "use Data_Transport, and print the reply", false},
+            {0}},
     .max_operands = MAX_ARGUMENTS,
     .run = write_to_device,
 };

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "tools/cli/print.h"
+
 bool records_choose_target(struct target *target, const struct arguments *arguments,
                            struct names *names, struct error *error)
 {
@@ -20,7 +22,9 @@ bool records_choose_target(struct target *target, const struct arguments *argume
 
 bool records_are_raw(const struct arguments *arguments)
 {
-    return option_text(arguments, "slot") != NULL || option_text(arguments, "index") != NULL;
+    return option_text(arguments, "slot") != NULL || option_text(arguments, "index") != NULL ||
+           option_text(arguments, "object") != NULL || option_text(arguments, "block") != NULL ||
+           option_text(arguments, "data-file") != NULL;
 }
 
 bool records_read_place(const struct arguments *arguments, struct names names,
@@ -71,6 +75,80 @@ enum exit_status records_transfer(struct target *target, const struct transfer *
     }
     if (transfer->kind != TRANSFER_WRITE || transfer->call.answer_length > 0) {
         puts(hex_compact(done->data.bytes, done->data.length).text);
+    }
+    return EXIT_DONE;
+}
+
+static bool read_object_address(const struct arguments *arguments, struct names names,
+                                struct object_address *address, struct error *error)
+{
+    const char *text = option_text(arguments, "object");
+    if (names.count > 0) {
+        return FAIL(error, "give either \"%s\", or --object and the options that go with it",
+                    names.items[0]);
+    }
+    if (text == NULL) {
+        return FAIL(error, "name an object, or give its address, as in --object 1018.1");
+    }
+    return object_parse_address(text, address, error) || FAIL_WITHIN(error, NOWHERE, "--object");
+}
+
+/* A command line is too short for the longest objects, so they may come from a file. */
+static bool read_bulk(const struct arguments *arguments, struct arena *arena, uint8_t *bytes,
+                      size_t *length, struct error *error)
+{
+    const char *hex = option_text(arguments, "data");
+    const char *path = option_text(arguments, "data-file");
+    struct source source;
+    if ((hex != NULL) == (path != NULL)) {
+        return FAIL(error, "give the object's bytes with either --data HEX or --data-file FILE");
+    }
+    if (hex != NULL && !parse_hex(hex, bytes, ACCESS_MAX_BULK, length, error)) {
+        return FAIL_WITHIN(error, NOWHERE, "--data");
+    }
+    if (path != NULL) {
+        if (!source_read(&source, path, ACCESS_MAX_BULK, arena, error)) {
+            return false;
+        }
+        *length = source.length;
+        memcpy(bytes, source.bytes, source.length);
+    }
+    return *length > 0 || FAIL(error, "%s has no bytes to write", hex != NULL ? "--data" : path);
+}
+
+enum exit_status records_transfer_sdo(struct target *target, const struct arguments *arguments,
+                                      struct names names, enum transfer_kind kind)
+{
+    struct error error;
+    struct object_address address;
+    struct arena *arena = &target->bench->arena;
+    uint8_t *bytes = arena_alloc(arena, ACCESS_MAX_BULK, 1);
+    int64_t most = ACCESS_MAX_BULK;
+    size_t length = 0;
+    if (!(bytes != NULL || FAIL_MEMORY(&error)) ||
+        !read_object_address(arguments, names, &address, &error) ||
+        !(kind == TRANSFER_WRITE
+              ? read_bulk(arguments, arena, bytes, &length, &error)
+              : option_integer(arguments, "length", 1, ACCESS_MAX_BULK, &most, &error))) {
+        return print_failure(&error, EXIT_WRONG_CALL);
+    }
+    enum exit_status exit_status = target_connect(target);
+    if (exit_status != EXIT_DONE) {
+        return exit_status;
+    }
+    struct access *access = &target->access;
+    access_prepare_sdo(access, kind, address, bytes,
+                       kind == TRANSFER_WRITE ? length : (size_t)most);
+    access->last.in_blocks = option_text(arguments, "block") != NULL;
+    pbdp_status status = access_transfer(access, &error);
+    if (status != PBDP_OK) {
+        return target_fail(target, status, object_address_text(address).text, &error);
+    }
+    if (kind == TRANSFER_READ) {
+        for (size_t i = 0; i < access->last.data.length; i++) {
+            printf("%02x", bytes[i]);
+        }
+        putchar('\n');
     }
     return EXIT_DONE;
 }

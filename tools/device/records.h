@@ -8,6 +8,9 @@
 #define RECORD_OPTIONS                                                                             \
     {"slot", "S", "the record's slot", false},                                                     \
     {"index", "I", "the record's index", false}
+#define SDO_OPTIONS                                                                                \
+    {"object", "INDEX.SUB", "on CANopen: the object's address in hex, as in 1018.1", false},       \
+    {"block", NULL, "with --object: use block transfer, if the node has it", false}
 /* clang-format on */
 
 /* The operands that name objects: all with --address, else those after the bench file. */
@@ -19,7 +22,7 @@ struct names {
 bool records_choose_target(struct target *target, const struct arguments *arguments,
                            struct names *names, struct error *error);
 
-/* Whether the call is by slot and index. */
+/* Whether the call is by address, not by name. */
 bool records_are_raw(const struct arguments *arguments);
 
 /* Takes --slot and --index, and refuses objects' names beside them. */
@@ -32,5 +35,9 @@ bool records_read_data(const struct arguments *arguments, struct transfer *trans
 
 /* Connects, carries out the transfer, and prints any data that came. */
 enum exit_status records_transfer(struct target *target, const struct transfer *transfer);
+
+/* A whole `read` or `write` with --object. Prints the bytes that were read, or what is wrong. */
+enum exit_status records_transfer_sdo(struct target *target, const struct arguments *arguments,
+                                      struct names names, enum transfer_kind kind);
 
 #endif

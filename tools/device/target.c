@@ -4,7 +4,7 @@
 
 #include "base/name.h"
 #include "stack/bench/names.h"
-#include "stack/profibus/bench/inspection.h"
+#include "stack/fieldbus.h"
 #include "tools/cli/interrupt.h"
 #include "tools/cli/print.h"
 
@@ -27,13 +27,16 @@ static bool choose_by_address(struct target *target, const struct arguments *arg
 {
     int64_t address = 0;
     int64_t master = 0;
-    if (!option_integer(arguments, "address", 0, FDL_MAX_ADDRESS, &address, error) ||
-        !option_integer(arguments, "master", 0, FDL_MAX_ADDRESS - 1, &master, error) ||
+    const struct fieldbus *fieldbus = fieldbus_of_port(options->port != NULL ? options->port : "");
+    if ((options->port != NULL && !option_check_fieldbus(arguments, fieldbus, error)) ||
+        !option_integer(arguments, "address", fieldbus->lowest_address, fieldbus->highest_address,
+                        &address, error) ||
+        !option_integer(arguments, "master", 0, fieldbus->highest_address - 1, &master, error) ||
         !target_check_port(options->port, error)) {
         return false;
     }
     target->by_address = true;
-    target->bench = bench_for_address(options, (uint8_t)master, (uint8_t)address, error);
+    target->bench = fieldbus->bench_for_address(options, (uint8_t)master, (uint8_t)address, error);
     return target->bench != NULL;
 }
 
@@ -48,7 +51,8 @@ static bool choose_from_bench(struct target *target, const struct arguments *arg
         return FAIL(error, "--master goes with --address; a bench file has `address` in [bus]");
     }
     target->bench = bench_load(path, options, error);
-    if (target->bench == NULL) {
+    if (target->bench == NULL ||
+        !option_check_fieldbus(arguments, target->bench->bus.fieldbus, error)) {
         return false;
     }
     print_warnings(&target->bench->warnings);
@@ -56,7 +60,26 @@ static bool choose_from_bench(struct target *target, const struct arguments *arg
     size_t station = 0;
     snprintf(station_name, sizeof station_name, "%.*s", (int)strcspn(name, "."), name);
     return bench_find_station(target->bench, station_name, &station, error) &&
-           bench_reduce_to(target->bench, station, error);
+           target->bench->bus.fieldbus->reduce_bench(target->bench, station, options, error);
+}
+
+static bool read_options(const struct arguments *arguments, struct bench_options *options,
+                         struct error *error)
+{
+    if (!option_line_overrides(arguments, options, error)) {
+        return false;
+    }
+    options->baud_text = option_text(arguments, "baud");
+    options->without_run = true;
+    /* `call` has a --timeout of its own. */
+    return arguments->command->profibus_only || option_text(arguments, "timeout") == NULL ||
+           (option_duration(arguments, "timeout", &options->timeout, error) &&
+            (options->timeout > 0 || FAIL(error, "--timeout must be above 0")));
+}
+
+enum protocol target_protocol(const struct target *target)
+{
+    return target->bench->bus.fieldbus->protocol;
 }
 
 bool target_choose(struct target *target, const struct arguments *arguments, const char *bench_path,
@@ -64,7 +87,7 @@ bool target_choose(struct target *target, const struct arguments *arguments, con
 {
     *target = (struct target){0};
     struct bench_options options;
-    if (!option_bench_overrides(arguments, &options, error) ||
+    if (!read_options(arguments, &options, error) ||
         !(target_is_at(arguments)
               ? choose_by_address(target, arguments, &options, error)
               : choose_from_bench(target, arguments, &options, bench_path, station_name, error))) {
@@ -92,7 +115,8 @@ bool target_set_profile(struct target *target, const char *name, struct error *e
     if (name == NULL || station->profile != NULL) {
         return true;
     }
-    station->profile = profile_load(name, "", PROTOCOL_PROFIBUS, &target->bench->arena, error);
+    station->profile =
+        profile_load(name, "", target_protocol(target), &target->bench->arena, error);
     if (station->profile != NULL) {
         print_warnings(&station->profile->warnings);
         profile_forget_scales(station->profile, NULL, station->scales);
@@ -134,8 +158,8 @@ enum exit_status target_connect(struct target *target)
     target->events = (struct event_printer){.bus = target->bus, .warnings_only = true};
     trace_attach(target->bus);
     interrupt_catch(target->bus);
-    if (!bus_start(target->bus,
-                   (struct engine_plan){.mode = target->by_address ? PBDP_STOP : PBDP_CLEAR},
+    bool exchanging = !target->by_address && target->bench->bus.fieldbus->inspects_in_exchange;
+    if (!bus_start(target->bus, (struct engine_plan){.mode = exchanging ? PBDP_CLEAR : PBDP_STOP},
                    &error)) {
         return print_failure(&error, has_port ? EXIT_FAILED : EXIT_WRONG_CALL);
     }

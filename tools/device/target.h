@@ -1,4 +1,4 @@
-/* The one device that a command is about: by address over class 2, or a bench's over class 1. */
+/* The one device that a command is about: by its address, or a bench's. */
 #ifndef TOOLS_DEVICE_TARGET_H
 #define TOOLS_DEVICE_TARGET_H
 
@@ -14,13 +14,16 @@
     {"address", "A", "the device's address", false},                                               \
     {"master", "A", "with --address: our own address; 0 if not given", false},                     \
     LINE_OPTIONS
-#define DEVICE_OPTION {"device", "PROFILE", "with --address: t12, t12hp, or a profile's path", false}
+#define DEVICE_OPTIONS                                                                             \
+    {"device", "PROFILE", "with --address: t12, t12hp, mp55, twk, or a profile's path", false},    \
+    {"timeout", "TIME", "on CANopen: how long a reply may take; 1s if not given", false}
 /* clang-format on */
 
 #define AT_DETAILS                                                                                 \
-    "AT is --port PORT --baud RATE --address A, and uses a class 2 connection. BENCH brings\n"     \
-    "that station into data exchange, in Clear and with its control bits disabled, and uses\n"     \
-    "class 1."
+    "AT is --port PORT --baud RATE --address A. On PROFIBUS it uses a class 2 connection, and\n"   \
+    "BENCH brings that station into data exchange, in Clear and with its control bits disabled,\n" \
+    "and uses class 1. A port that begins with slcan: or can: means CANopen, where both forms\n"   \
+    "send only SDO, and so work beside another master."
 
 struct target {
     struct bench *bench;
@@ -36,6 +39,8 @@ bool target_is_at(const struct arguments *arguments);
 /* From --address; or, if that is not given, from a bench file and STATION or STATION.ANYTHING. */
 bool target_choose(struct target *target, const struct arguments *arguments, const char *bench_path,
                    const char *station_name, struct error *error);
+
+enum protocol target_protocol(const struct target *target);
 
 /* For a command that works only by address. */
 bool target_choose_at(struct target *target, const struct arguments *arguments,

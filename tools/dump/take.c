@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "devices/profile_file.h"
 #include "stack/objects/stored.h"
 #include "tools/cli/interrupt.h"
 #include "tools/cli/print.h"
@@ -43,8 +44,13 @@ bool match_profile(struct target *target, struct dump *saved, const char *path, 
     bool plain = saved->profile_name != NULL && strpbrk(saved->profile_name, "./\\") == NULL;
     if (target->station->profile == NULL &&
         (!plain || !target_set_profile(target, saved->profile_name, error))) {
-        return FAIL(error, "%s: its profile is not built in; give the file with --device PATH",
-                    path);
+        struct error file = {""};
+        error_append(&file, "%s.ini", plain ? saved->profile_name : "");
+        return source_built_in(device_files, file.text) != NULL
+                   ? FAIL_WITHIN(error, NOWHERE, "%s", path)
+                   : FAIL(error,
+                          "%s: its profile is not built in; give the file with --device PATH",
+                          path);
     }
     return dump_match_profile(saved, target->station->profile, path, error) &&
            target_need_objects(target, error);

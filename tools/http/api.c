@@ -14,7 +14,7 @@
         "time", "stored", "stored_text"
 #define OBJECT_KEYS                                                                                \
     "value", "unit", "name", "slot", "index", "canopen", "access", "raw", "error", "title",        \
-        "type", "choices", "min", "max"
+        "type", "choices", "min", "max", "bits", "absent"
 #define RECORD_KEYS "data", "slot", "index"
 
 /* What tells of the start-up doesn't wait for it; nor does a change of mode, which may forestall
@@ -38,6 +38,8 @@ static const struct api_route routes[] = {
     {"GET", {"stations", "*", "records", "*", "*"}, api_get_record, true, {0}},
     {"PUT", {"stations", "*", "records", "*", "*"}, api_put_record, true, {RECORD_KEYS}},
     {"POST", {"stations", "*", "records", "*", "*", "call"}, api_call_record, true, {RECORD_KEYS}},
+    {"GET", {"stations", "*", "sdo", "*"}, api_get_sdo, true, {0}},
+    {"PUT", {"stations", "*", "sdo", "*"}, api_put_sdo, true, {"data", "canopen"}},
 };
 
 struct api_answer api_ok(json_t *json)

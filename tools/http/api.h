@@ -25,7 +25,7 @@ struct api_answer {
 
 enum {
     API_MAX_SEGMENTS = 6,
-    API_MAX_KEYS = 14
+    API_MAX_KEYS = 16
 };
 
 struct api_route {
@@ -83,5 +83,7 @@ struct api_answer api_get_dump(const struct api_call *call);
 struct api_answer api_get_record(const struct api_call *call);
 struct api_answer api_put_record(const struct api_call *call);
 struct api_answer api_call_record(const struct api_call *call);
+struct api_answer api_get_sdo(const struct api_call *call);
+struct api_answer api_put_sdo(const struct api_call *call);
 
 #endif

@@ -1,24 +1,27 @@
-/* The calls about DPV1 objects and records. */
+/* The calls about objects and records. */
 #include <math.h>
 #include <microhttpd.h>
 
+#include "stack/fieldbus.h"
 #include "stack/json/values.h"
 #include "stack/objects/dump_file.h"
 #include "tools/http/api.h"
 
-static json_t *object_json(const struct object *object)
+static json_t *object_json(const struct object *object, enum protocol protocol)
 {
     json_t *choices = object->choice_count > 0 ? json_array() : NULL;
     for (size_t i = 0; i < object->choice_count; i++) {
         json_array_append_new(choices, json_printable(object->choices[i].text));
     }
-    return json_pack("{s:s, s:o, s:i, s:i, s:s, s:s, s:o*, s:o*, s:o*}", "name", object->name,
-                     "title", json_printable(object->title), "slot", object->slot, "index",
-                     object->index, "access", object_access_name(object->access), "type",
-                     object->is_text ? "text" : field_type_name(object->conversion.field.type),
-                     "choices", choices, "min",
-                     isfinite(object->minimum) ? json_real(object->minimum) : NULL, "max",
-                     isfinite(object->maximum) ? json_real(object->maximum) : NULL);
+    return json_pack(
+        "{s:s, s:o, s:o*, s:o*, s:s*, s:s, s:s, s:o*, s:o*, s:o*}", "name", object->name, "title",
+        json_printable(object->title), "slot", object->has_slot ? json_integer(object->slot) : NULL,
+        "index", object->has_slot ? json_integer(object->index) : NULL, "canopen",
+        protocol == PROTOCOL_CANOPEN ? object->canopen : NULL, "access",
+        object_access_name(object->access), "type",
+        object->is_text ? "text" : field_type_name(object->conversion.field.type), "choices",
+        choices, "min", isfinite(object->minimum) ? json_real(object->minimum) : NULL, "max",
+        isfinite(object->maximum) ? json_real(object->maximum) : NULL);
 }
 
 struct api_answer api_get_objects(const struct api_call *call)
@@ -31,7 +34,7 @@ struct api_answer api_get_objects(const struct api_call *call)
     const struct profile *profile = access_station(&access)->profile;
     json_t *objects = json_array();
     for (size_t i = 0; i < profile->object_count; i++) {
-        json_array_append_new(objects, object_json(&profile->objects[i]));
+        json_array_append_new(objects, object_json(&profile->objects[i], profile->protocol));
     }
     return api_ok(json_pack("{s:o}", "objects", objects));
 }
@@ -58,7 +61,8 @@ struct api_answer api_get_object(const struct api_call *call)
     if (status != PBDP_OK) {
         return api_failure(status, &error);
     }
-    struct dump_entry entry = dump_entry_of(object, &record, &value);
+    struct dump_entry entry =
+        dump_entry_of(access_station(&access)->profile, object, &record, &value);
     return api_ok(dump_entry_json(&entry));
 }
 
@@ -116,12 +120,20 @@ struct api_answer api_get_dump(const struct api_call *call)
     return answer;
 }
 
+static bool read_data(const struct api_call *call, struct record *record, struct error *error)
+{
+    const char *data = json_string_value(json_object_get(call->body, "data"));
+    return parse_hex(data != NULL ? data : "", record->bytes, sizeof record->bytes, &record->length,
+                     error) &&
+           (record->length > 0 ||
+            FAIL(error, "the body must be a JSON object with \"data\", a string of hex"));
+}
+
 static bool read_transfer(const struct api_call *call, bool write, struct transfer *transfer,
                           struct error *error)
 {
     int64_t slot = 0;
     int64_t index = 0;
-    const char *data = json_string_value(json_object_get(call->body, "data"));
     if (!parse_integer(call->names[1], 0, UINT8_MAX - 1, &slot, error) ||
         !parse_integer(call->names[2], 0, UINT8_MAX, &index, error) ||
         !place_agrees(call, (uint8_t)slot, (uint8_t)index, error)) {
@@ -130,11 +142,7 @@ static bool read_transfer(const struct api_call *call, bool write, struct transf
     *transfer = (struct transfer){.kind = write ? TRANSFER_WRITE : TRANSFER_READ,
                                   .address = {(uint8_t)slot, (uint8_t)index},
                                   .data.length = OBJECT_MAX_DATA};
-    return !write ||
-           (parse_hex(data != NULL ? data : "", transfer->data.bytes, sizeof transfer->data.bytes,
-                      &transfer->data.length, error) &&
-            (transfer->data.length > 0 ||
-             FAIL(error, "the body must be a JSON object with \"data\", a string of hex")));
+    return !write || read_data(call, &transfer->data, error);
 }
 
 static struct api_answer carry_out(const struct api_call *call, bool write,
@@ -146,7 +154,9 @@ static struct api_answer carry_out(const struct api_call *call, bool write,
         return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
     }
     struct transfer *transfer = &access.last;
-    if (!read_transfer(call, write, transfer, &error)) {
+    if (!fieldbus_require(access_station(&access)->bus->fieldbus, PROTOCOL_PROFIBUS,
+                          "a record by slot and index", "use /stations/S/sdo/INDEX.SUB", &error) ||
+        !read_transfer(call, write, transfer, &error)) {
         return api_failure(PBDP_BAD_CALL, &error);
     }
     transfer->call = record_call;
@@ -174,4 +184,38 @@ struct api_answer api_call_record(const struct api_call *call)
     return carry_out(
         call, true,
         (struct transfer_call){.answer_length = OBJECT_MAX_DATA, .patience = ACCESS_CALL_PATIENCE});
+}
+
+static struct api_answer transfer_sdo(const struct api_call *call, enum transfer_kind kind)
+{
+    struct error error;
+    struct access access;
+    struct object_address address;
+    struct record record = {.length = OBJECT_MAX_DATA};
+    if (!access_by_name(call->bus, call->names[0], false, &access, &error)) {
+        return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
+    }
+    if (!fieldbus_require(access_station(&access)->bus->fieldbus, PROTOCOL_CANOPEN, "SDO",
+                          "use /stations/S/records/SLOT/INDEX", &error) ||
+        !object_parse_address(call->names[1], &address, &error) ||
+        !api_body_agrees(call, "canopen", object_address_text(address).text, &error) ||
+        (kind == TRANSFER_WRITE && !read_data(call, &record, &error))) {
+        return api_failure(PBDP_BAD_CALL, &error);
+    }
+    access_prepare_sdo(&access, kind, address, record.bytes, record.length);
+    pbdp_status status = access_transfer(&access, &error);
+    return status != PBDP_OK
+               ? api_failure(status, &error)
+               : api_ok(json_pack("{s:s, s:o}", "canopen", object_address_text(address).text,
+                                  "data", json_hex(record.bytes, access.last.data.length)));
+}
+
+struct api_answer api_get_sdo(const struct api_call *call)
+{
+    return transfer_sdo(call, TRANSFER_READ);
+}
+
+struct api_answer api_put_sdo(const struct api_call *call)
+{
+    return transfer_sdo(call, TRANSFER_WRITE);
 }

@@ -8,7 +8,13 @@ _pbdp_values() {
     case $value in
     FILE | FOLDER | PATH | BENCH | OUT | PROFILE) return 1 ;;
     FORMAT) grep -owE 'table|csv|jsonl?|none' <<<"$explanation" ;;
-    RATE) echo 9600 19200 45450 93750 187500 500k 1.5M 3M 6M 12M ;;
+    RATE)
+        if [[ ${COMP_LINE-} == *can:* ]]; then
+            echo 10k 20k 50k 100k 125k 250k 500k 800k 1M
+        else
+            echo 9600 19200 45450 93750 187500 500k 1.5M 3M 6M 12M
+        fi
+        ;;
     PORT)
         grep -ow sim <<<"$explanation"
         compgen -G '/dev/tty[UA]*'

@@ -8,6 +8,7 @@
 
 #include "base/bytes.h"
 #include "stack/port/clock.h"
+#include "tools/cli/bench_option.h"
 #include "tools/cli/bus_events.h"
 #include "tools/cli/interrupt.h"
 #include "tools/cli/print.h"
@@ -246,7 +247,8 @@ enum exit_status run_bench(struct bench *bench, const struct arguments *argument
     enum exit_status status = EXIT_DONE;
     if (run.bus == NULL || (run.sample = bus_new_samples(run.bus, 1)) == NULL) {
         status = print_failure(&error, EXIT_FAILED);
-    } else if (!read_format(&run, arguments, &error) ||
+    } else if (!option_check_fieldbus(arguments, bench->bus.fieldbus, &error) ||
+               !read_format(&run, arguments, &error) ||
                !read_plan(&run, bench, arguments, defaults.duration, &error) ||
                !read_orders(&run, arguments, defaults.orders, &error)) {
         status = print_failure(&error, EXIT_WRONG_CALL);

@@ -29,7 +29,7 @@ export class ParameterRow {
     this.isAction = object.access === "action";
     this.readout = new Readout();
     this.readout.node.hidden = this.isAction;
-    const writable = this.isAction || object.access === "setting";
+    const writable = object.access !== "constant" && object.access !== "measured";
     this.node = element("tr", { "data-object": object.name },
       element("th", { scope: "row" }, object.title, element("small", {}, object.name)),
       element("td", { class: "live" }, this.readout.node),
@@ -49,8 +49,9 @@ export class ParameterRow {
     form.addEventListener("submit", async (event) => {
       event.preventDefault();
       const { value } = editor;
-      const question = `Send “${title}”${editor.hidden ? "" : ` with ${value}`} to ${this.station}? It acts at once.`;
-      if (this.isAction && !await askFirst(question)) {
+      const risk = this.isAction ? "It acts at once." : "That may cut it off the bus.";
+      const question = `Send “${title}”${editor.hidden ? "" : ` with ${value}`} to ${this.station}? ${risk}`;
+      if ((this.isAction || this.object.access === "link") && !await askFirst(question)) {
         return;
       }
       const write = () => send("PUT", pathOf("stations", this.station, "objects", name), { value });
@@ -66,9 +67,9 @@ export class ParameterRow {
   /** @param {import("./types.js").Entry | undefined} entry */
   update(entry) {
     if (entry === undefined || entry.value === null) {
-      this.readout.blank(entry?.error);
+      this.readout.blank(entry?.absent ? "absent on this model" : entry?.error);
     } else {
-      this.readout.set(String(entry.value), entry.unit ?? "");
+      this.readout.set(String(entry.value), entry.bits ? `(${entry.bits})` : entry.unit ?? "");
     }
   }
 

@@ -6,6 +6,8 @@ import { ParameterRow } from "./parameter_row.js";
 const GROUPS = [
   ["setting", "Settings"],
   ["action", "Actions"],
+  ["copy", "Other forms of the settings"],
+  ["link", "Link settings, which may cut the device off the bus"],
   ["measured", "Measured values, as last read"],
   ["constant", "Constants"],
 ];
@@ -41,7 +43,7 @@ export class ParameterPanel {
         .map((object) => new ParameterRow(this.station, object, () => this.refresh()));
       const table = element("table", { "aria-label": title }, ...rows.map((row) => row.node));
       return { rows, node: element("section", { class: access }, element("h3", {}, title), table) };
-    });
+    }).filter(({ rows }) => rows.length > 0);
     this.table.append(...this.groups.map(({ node }) => node));
     this.applyFilter();
   }
@@ -88,10 +90,22 @@ export class ParameterPanel {
       await this.build();
     }
     const dump = await get(pathOf("stations", this.station, "dump"));
+    const entries = [...dump.objects, ...await this.readParts(dump.objects)];
     if (!this.outdated) {
-      this.showEntries(dump.objects);
+      this.showEntries(entries);
       show(this.status, `Read at ${timeOfDay(new Date())}`);
     }
+  }
+
+  /**
+   * A dump has the whole word, not the objects that are some of its bits.
+   * @param {import("./types.js").Entry[]} dumped
+   */
+  readParts(dumped) {
+    const parts = this.groups.flatMap(({ rows }) => rows)
+      .filter(({ object, isAction }) => !isAction && !dumped.some(({ name }) => name === object.name));
+    return Promise.all(parts.map(({ object: { name } }) => get(pathOf("stations", this.station, "objects", name))
+      .catch((error) => ({ name, value: null, error: error instanceof Refusal ? error.message : undefined }))));
   }
 
   async download() {

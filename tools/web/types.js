@@ -69,6 +69,14 @@
  * @property {number} [max]
  */
 
-/** @typedef {{name: string, value: number | string | null, unit?: string, error?: string}} Entry */
+/**
+ * @typedef {object} Entry
+ * @property {string} name
+ * @property {number | string | null} value
+ * @property {string} [unit]
+ * @property {string} [bits]
+ * @property {boolean} [absent]
+ * @property {string} [error]
+ */
 
 export {};

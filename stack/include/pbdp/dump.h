@@ -24,7 +24,9 @@ typedef struct pbdp_changes pbdp_changes;
  * Reads every object in the station's profile, and writes nothing. The bus must be started, in any
  * mode. Blocks for a few cycles an object. The caller frees *dump in any case.
  * Errors: PBDP_NOT_VALID if some objects could not be read; *dump then has the rest, and marks
- * those. After any other failure, which is as for pbdp_read_object, it is NULL.
+ * those. An object that a CANopen model lacks is marked too, but is no failure. Write-only objects
+ * and parts of others are left out. After any other failure, which is as for pbdp_read_object, it
+ * is NULL.
  */
 PBDP_API pbdp_status pbdp_dump_take(pbdp_bus *bus, const char *station, pbdp_dump **dump);
 
@@ -56,6 +58,8 @@ PBDP_API void pbdp_dump_free(pbdp_dump *dump);
 /*
  * Lists the objects that differ, that only one side has, or that one side could not read. Doesn't
  * block. Only a built-in profile is known here, so with another, "10hz" differs from "10 Hz".
+ * These are only warnings: an object that one model or one fieldbus lacks, and, without
+ * PBDP_DIFF_ALL, a link setting that differs.
  * The caller frees *changes, which is NULL after a failure.
  * Errors: PBDP_BAD_CALL for an unknown flag, or if PBDP_DIFF_PARTIAL leaves nothing to compare.
  */
@@ -66,10 +70,11 @@ PBDP_API pbdp_status pbdp_diff(const pbdp_dump *before, const pbdp_dump *after, 
 
 /*
  * Puts the dump's settings into the device. All values are checked before the first write. Only
- * settings that differ are written, and each is read back. The first failure ends it. An action is
- * never written, and a setting that the control word drives is left out with a warning.
- * Blocks for a few cycles an object. The bus keeps its mode, so go to Clear first if outputs
- * must be off. Settings are stored in no parameter set; see pbdp_get_save_object for that.
+ * settings that differ are written, and each is read back. The first failure ends it. An action,
+ * a link setting or a copy is never written, and a setting that the control word drives is left out
+ * with a warning. Blocks for a few cycles an object. The bus keeps its mode, so go to Clear first
+ * if outputs must be off. Settings are stored in no parameter set; see pbdp_get_save_object for
+ * that.
  *
  * *changes lists the settings that differed, in the order of writing, and says what became of each,
  * also after a failed write. It is NULL if the call failed before that. The caller frees it.

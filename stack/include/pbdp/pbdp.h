@@ -225,9 +225,10 @@ PBDP_API pbdp_status pbdp_snapshot_get_cycle(const pbdp_snapshot *snapshot, uint
 PBDP_API void pbdp_snapshot_free(pbdp_snapshot *snapshot);
 
 /*
- * ---- DPV1: objects, named STATION.OBJECT, and raw records ----
+ * ---- Objects, named STATION.OBJECT, and raw records ----
  *
- * These use class 1 where the station has it enabled, and class 2 otherwise and in Stop. Each
+ * PROFIBUS uses class 1 where the station has it enabled, and class 2 otherwise and in Stop.
+ * CANopen uses SDO, and has no records: those calls give PBDP_BAD_CALL there. Each call
  * blocks until the device has answered: a few cycles, or some seconds if it doesn't.
  * Errors: PBDP_BAD_CALL, with nothing written, for a wrong name or value or too small a buffer;
  * PBDP_BUS_FAILED; and PBDP_DEVICE_FAILED, whose message has the device's codes, and says if a
@@ -266,6 +267,17 @@ PBDP_API pbdp_status pbdp_call_record(pbdp_bus *bus, const char *station, uint8_
                                       uint8_t index, const uint8_t *request, size_t request_length,
                                       uint8_t *answer, size_t capacity, size_t *length,
                                       int timeout_ms);
+
+/*
+ * A CANopen object's bytes as on the wire, 1 MiB at most. Nothing is checked or read back. A reply
+ * that states no size gives four bytes, unless the station's profile has the object's type. An
+ * object that is longer than `capacity` gives PBDP_DEVICE_FAILED, and PROFIBUS PBDP_BAD_CALL.
+ */
+PBDP_API pbdp_status pbdp_read_sdo(pbdp_bus *bus, const char *station, uint16_t index,
+                                   uint8_t sub_index, uint8_t *data, size_t capacity,
+                                   size_t *length);
+PBDP_API pbdp_status pbdp_write_sdo(pbdp_bus *bus, const char *station, uint16_t index,
+                                    uint8_t sub_index, const uint8_t *data, size_t length);
 
 /* ---- Events and alarms ---- */
 
