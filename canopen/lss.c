@@ -8,8 +8,16 @@ enum {
     STORE = 0x17,
     SELECT = 0x40,
     SELECTED = 0x44,
+    ASK_WITHOUT_ID = 0x4C,
+    MATCHES = 0x4F,
+    WITHOUT_ID = 0x50,
+    FASTSCAN = 0x51,
     ASK_IDENTITY = 0x5A,
     ASK_NODE = 0x5E
+};
+
+enum {
+    FASTSCAN_RESTART = 0x80
 };
 
 static struct canopen_frame request_of(unsigned command, uint32_t value)
@@ -74,16 +82,45 @@ struct canopen_frame lss_ask_node(void)
     return request_of(ASK_NODE, 0);
 }
 
+struct canopen_frame lss_ask_for_nodes_without_id(void)
+{
+    return request_of(ASK_WITHOUT_ID, 0);
+}
+
+struct canopen_frame lss_fastscan_restart(void)
+{
+    return lss_fastscan(0, FASTSCAN_RESTART, LSS_VENDOR, LSS_VENDOR);
+}
+
+struct canopen_frame lss_fastscan(uint32_t value, unsigned lowest_bit, enum lss_part part,
+                                  enum lss_part next)
+{
+    struct canopen_frame frame = request_of(FASTSCAN, value);
+    frame.data[5] = (uint8_t)lowest_bit;
+    frame.data[6] = (uint8_t)part;
+    frame.data[7] = (uint8_t)next;
+    return frame;
+}
+
+/* The code with which a node says no more than "I am here"; or 0. */
+static unsigned presence_code(unsigned command)
+{
+    return command == SELECT + LSS_SERIAL ? SELECTED
+           : command == ASK_WITHOUT_ID    ? WITHOUT_ID
+           : command == FASTSCAN          ? MATCHES
+                                          : 0;
+}
+
 enum lss_answer lss_read_answer(const struct canopen_frame *request,
                                 const struct canopen_frame *frame, uint32_t *value)
 {
     unsigned command = request->data[0];
-    bool selects = command == SELECT + LSS_SERIAL;
+    bool selects = presence_code(command) != 0;
     bool sets = command == SET_NODE || command == SET_RATE || command == STORE;
     bool asks = command >= ASK_IDENTITY && command <= ASK_NODE;
     size_t width = selects ? 0 : asks && command != ASK_NODE ? 4 : 1;
     if (!(selects || sets || asks) || !canopen_carries(frame, CANOPEN_ID_LSS_REPLY) ||
-        frame->length <= width || frame->data[0] != (selects ? SELECTED : command)) {
+        frame->length <= width || frame->data[0] != (selects ? presence_code(command) : command)) {
         return LSS_UNRELATED;
     }
     *value = bytes_get_little(frame->data + 1, width);

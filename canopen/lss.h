@@ -37,6 +37,16 @@ struct canopen_frame lss_store(void);
 struct canopen_frame lss_ask_identity(enum lss_part part);
 struct canopen_frame lss_ask_node(void);
 
+/* Each node without an id answers, whatever its mode. */
+struct canopen_frame lss_ask_for_nodes_without_id(void);
+
+/* Each node without an id answers, and begins again with its vendor. lss_scan.h does a whole scan.
+ */
+struct canopen_frame lss_fastscan_restart(void);
+/* Those that are at `part`, and have these bits from `lowest_bit` up, answer and go to `next`. */
+struct canopen_frame lss_fastscan(uint32_t value, unsigned lowest_bit, enum lss_part part,
+                                  enum lss_part next);
+
 /* What a frame says to that request. `value` gets what was asked for, or the code of a refusal. */
 enum lss_answer lss_read_answer(const struct canopen_frame *request,
                                 const struct canopen_frame *frame, uint32_t *value);

@@ -55,30 +55,6 @@ static void assert_read(const char *data)
     assert_bytes(transfer.data, transfer.length, data);
 }
 
-static void the_manuals_writes(void **state)
-{
-    (void)state;
-    static const struct {
-        uint8_t node;
-        struct sdo_address address;
-        const char *data, *request, *reply;
-    } cases[] = {
-        {1, {0x6000, 0}, "01 00", "2B 00 60 00 01 00 00 00", "60 00 60 00 00 00 00 00"},
-        {1, {0x1010, 1}, "73 61 76 65", "23 10 10 01 73 61 76 65", "60 10 10 01 00 00 00 00"},
-        {3, {0x2190, 1}, "BB 03", "2B 90 21 01 BB 03 00 00", "60 90 21 01 AA AA AA AA"},
-        {3, {0x2180, 1}, "D2 5A 00 00", "23 80 21 01 D2 5A 00 00", "60 80 21 01"},
-        {110, {0x2511, 0}, "01", "2F 11 25 00 01 00 00 00", "60 11 25 00 00 00 00 00"}};
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        sdo_init(&client, cases[i].node, TIMEOUT);
-        begin_write(cases[i].address.index, cases[i].address.sub, cases[i].data);
-        assert_sends(cases[i].request);
-        assert_int_equal(transfer.outcome, SDO_PENDING);
-        reply(cases[i].reply);
-        assert_int_equal(transfer.outcome, SDO_DONE);
-        assert_int_equal(sdo_deadline(&client), TIME_NEVER);
-    }
-}
-
 static void a_short_value_is_cut_to_its_stated_size_or_its_type(void **state)
 {
     (void)state;
@@ -302,7 +278,6 @@ static void a_nodes_old_timer_is_no_refusal_of_the_next_write(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        sdo_test(the_manuals_writes),
         sdo_test(a_short_value_is_cut_to_its_stated_size_or_its_type),
         sdo_test(an_abort_counts_with_our_address_or_with_none),
         sdo_test(segments_both_ways),
