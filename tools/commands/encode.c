@@ -1,44 +1,18 @@
+#include "stack/fieldbus.h"
 #include "stack/profibus/explain/explain.h"
 #include "tools/cli/bench_option.h"
 #include "tools/cli/print.h"
+#include "tools/encode/canopen.h"
 #include "tools/encode/check.h"
+#include "tools/encode/fields.h"
 #include "tools/encode/saved.h"
-
-enum {
-    BYTES_PER_LINE = 6
-};
-
-/* The bytes that offsets count from; NULL for inputs, which only the slave knows. */
-struct listing {
-    const uint8_t *bytes;
-    size_t shown;
-};
-
-static void print_field(void *context, size_t offset, size_t length, const char *text)
-{
-    struct listing *listing = context;
-    if (listing->bytes == NULL) {
-        print_line(stdout, "    byte %-*zu %s", 3 * BYTES_PER_LINE - 5, offset, text);
-        return;
-    }
-    size_t end = offset + length;
-    size_t at = offset > listing->shown ? offset : listing->shown;
-    do {
-        size_t count = at >= end ? 0 : end - at < BYTES_PER_LINE ? end - at : BYTES_PER_LINE;
-        print_line(stdout, "    %-*s %s", 3 * BYTES_PER_LINE,
-                   hex_spaced(listing->bytes + at, count).text, text);
-        text = "";
-        at += count;
-    } while (at < end);
-    listing->shown = at;
-}
 
 static void print_telegram(const struct station *station, const struct start_up_telegram *telegram)
 {
     print_line(stdout, "  %s: %s", telegram->service,
                hex_spaced(telegram->bytes, telegram->size).text);
-    struct explainer whole = {&(struct listing){telegram->bytes, 0}, print_field};
-    struct explainer data = {&(struct listing){telegram->frame.data, 0}, print_field};
+    struct explainer whole = {&(struct listing){.bytes = telegram->bytes}, print_field};
+    struct explainer data = {&(struct listing){.bytes = telegram->frame.data}, print_field};
     explain_frame_head(whole, &telegram->frame);
     explain_request_data(data, station, &telegram->frame);
     explain_frame_tail(whole, telegram->size);
@@ -75,29 +49,51 @@ static json_t *bench_json(const struct bench *bench)
     return json_pack("{s:o}", "stations", stations);
 }
 
+static void print_bench(const struct bench *bench)
+{
+    for (size_t i = 0; i < bench->station_count; i++) {
+        fputs(i > 0 ? "\n" : "", stdout);
+        print_station(&bench->stations[i]);
+    }
+}
+
+static const struct encoder {
+    void (*print)(const struct bench *bench);
+    json_t *(*json)(const struct bench *bench);
+    encode_checker *check;
+} encoders[] = {[PROTOCOL_PROFIBUS] = {print_bench, bench_json, check_telegrams},
+                [PROTOCOL_CANOPEN] = {print_can_bench, can_bench_json, check_can_frames}};
+
+static struct bench *load_without_port(const struct arguments *arguments, struct error *error)
+{
+    struct bench_options options = {.port = option_text(arguments, "port"),
+                                    .baud_text = option_text(arguments, "baud"),
+                                    .without_port = true};
+    return bench_load(arguments->operands[0], &options, error);
+}
+
 static enum exit_status encode(const struct arguments *arguments)
 {
     struct error error;
     bool json = false;
     struct bench *bench =
-        option_json(arguments, &json, &error) ? option_bench(arguments, &error) : NULL;
+        option_json(arguments, &json, &error) ? load_without_port(arguments, &error) : NULL;
     if (bench == NULL) {
         return print_failure(&error, EXIT_WRONG_CALL);
     }
+    print_warnings(&bench->warnings);
+    const struct encoder *encoder = &encoders[bench->bus.fieldbus->protocol];
     const char *saved = option_text(arguments, "check");
     enum exit_status status = EXIT_DONE;
     if (saved != NULL) {
         if (option_text(arguments, "format") != NULL) {
             print_line(stderr, "warning: --format has no effect on --check");
         }
-        status = encode_check(bench, saved);
+        status = encode_check(bench, saved, encoder->check);
     } else if (json) {
-        status = print_json(bench_json(bench));
+        status = print_json(encoder->json(bench));
     } else {
-        for (size_t i = 0; i < bench->station_count; i++) {
-            fputs(i > 0 ? "\n" : "", stdout);
-            print_station(&bench->stations[i]);
-        }
+        encoder->print(bench);
     }
     bench_free(bench);
     return status;

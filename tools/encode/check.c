@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "stack/fieldbus.h"
 #include "stack/json/file.h"
 #include "stack/profibus/explain/explain.h"
 #include "tools/cli/print.h"
@@ -112,17 +113,42 @@ static enum exit_status compare(const struct bench *bench, const struct saved_re
     return same ? EXIT_DONE : EXIT_FAILED;
 }
 
-enum exit_status encode_check(const struct bench *bench, const char *path)
+enum exit_status check_telegrams(const struct bench *bench, json_t *document, const char *path,
+                                 struct error *error)
+{
+    struct saved_result *saved = malloc(sizeof *saved);
+    bool read = (saved != NULL || FAIL_MEMORY(error)) && saved_result_read(document, saved, error);
+    enum exit_status status = read ? compare(bench, saved, path) : EXIT_WRONG_CALL;
+    free(saved);
+    return status;
+}
+
+/* Only CANopen's results name their protocol. */
+static bool check_fieldbus(const struct bench *bench, const json_t *document, struct error *error)
+{
+    const char *name = json_string_value(json_object_get(document, "protocol"));
+    const json_t *first = json_array_get(json_object_get(document, "stations"), 0);
+    bool is_can = bench->bus.fieldbus->protocol == PROTOCOL_CANOPEN;
+    bool of_other = is_can ? name == NULL && json_object_get(first, "set_prm") != NULL
+                           : name != NULL && strcmp(name, "canopen") == 0;
+    return !of_other ||
+           FAIL(error,
+                "was saved from a %s bench, but %s is %s; save it again with `--format json`",
+                is_can ? "PROFIBUS" : "CANopen", bench->file, is_can ? "CANopen" : "PROFIBUS");
+}
+
+enum exit_status encode_check(const struct bench *bench, const char *path, encode_checker *checker)
 {
     struct error error;
     struct json_file file;
-    struct saved_result *saved = malloc(sizeof *saved);
-    bool read = json_file_open(&file, path, &error) && (saved != NULL || FAIL_MEMORY(&error)) &&
-                (saved_result_read(file.document, saved, &error) ||
-                 FAIL_WITHIN(&error, ((struct place){path, 0}), "%s", ""));
-    enum exit_status status =
-        read ? compare(bench, saved, path) : print_failure(&error, EXIT_WRONG_CALL);
-    free(saved);
+    enum exit_status status = EXIT_WRONG_CALL;
+    bool opened = json_file_open(&file, path, &error);
+    if (opened && check_fieldbus(bench, file.document, &error)) {
+        status = checker(bench, file.document, path, &error);
+    }
+    if (opened && status == EXIT_WRONG_CALL) {
+        error_prepend(&error, (struct place){path, 0}, "%s", "");
+    }
     json_file_close(&file);
-    return status;
+    return status == EXIT_WRONG_CALL ? print_failure(&error, status) : status;
 }

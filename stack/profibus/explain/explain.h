@@ -2,16 +2,8 @@
 #ifndef STACK_PROFIBUS_EXPLAIN_EXPLAIN_H
 #define STACK_PROFIBUS_EXPLAIN_EXPLAIN_H
 
+#include "stack/explainer.h"
 #include "stack/profibus/bench/settings.h"
-
-/* Gets each field in order. Fields that share a byte come with the same offset. */
-struct explainer {
-    void *context;
-    void (*field)(void *context, size_t offset, size_t length, const char *text);
-};
-
-void explain_field(struct explainer out, size_t offset, size_t length, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
 
 /* With a station, which may be NULL, they say where each byte came from. */
 void explain_set_prm(struct explainer out, const struct station *station, const uint8_t *data,

@@ -1,17 +1,4 @@
-#include <stdarg.h>
-#include <stdio.h>
-
 #include "stack/profibus/explain/explain.h"
-
-void explain_field(struct explainer out, size_t offset, size_t length, const char *format, ...)
-{
-    char text[2048];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    out.field(out.context, offset, length, text);
-}
 
 const char *explain_control(uint8_t control)
 {
