@@ -319,7 +319,9 @@ const struct profile *profile_parse(struct source source, enum protocol protocol
     }
     if (!good || !profile_read_data(profile, &sections, arena, error) ||
         !profile_read_objects(profile, &sections, arena, error) ||
-        (protocol == PROTOCOL_CANOPEN && !profile_read_node(profile, &sections, arena, error))) {
+        (protocol == PROTOCOL_CANOPEN &&
+         (!profile_read_node(profile, &sections, arena, error) ||
+          !profile_read_simulated_node(profile, &sections, arena, error)))) {
         return NULL;
     }
     warn_of_unused_head(profile, sections_find(&sections, "profile", ""), arena);

@@ -5,6 +5,7 @@
 #include "base/setting.h"
 #include "base/time.h"
 #include "devices/profile_node.h"
+#include "devices/profile_simulation.h"
 #include "devices/protocol.h"
 #include "devices/signal.h"
 
@@ -85,18 +86,6 @@ struct code_list {
     size_t count;
 };
 
-/* How the simulator moves a channel. */
-struct profile_wave {
-    double mean;
-    double amplitude;
-    time_ns period;
-    bool ramp;
-    int factors[2]; /* channels whose product this one is, times the mean; or NO_CHANNEL */
-    double range;
-    double shunt;
-    int decimals;
-};
-
 struct profile_channel {
     const char *name;
     /* The objects that hold its scale, each NULL if there is none. */
@@ -140,6 +129,7 @@ struct profile {
     struct name_index object_names;
     const char *no_objects;   /* why there are none, or empty */
     struct profile_node node; /* on CANopen */
+    struct simulated_node simulated_node;
     uint8_t simulated_diag[IMAGE_MAX_BYTES - 6];
     size_t simulated_diag_length;
     struct warnings warnings;

@@ -24,6 +24,15 @@ void profile_review_choices(struct profile *profile, const struct section *list,
 bool profile_read_node(struct profile *profile, const struct sections *sections,
                        struct arena *arena, struct error *error);
 
+/* After that: the lines of [simulation] that describe a CANopen node. */
+bool profile_read_simulated_node(struct profile *profile, const struct sections *sections,
+                                 struct arena *arena, struct error *error);
+bool profile_is_node_line(const struct profile *profile, const struct setting *line);
+void profile_hint_at_node_lines(const struct profile *profile, const struct setting *line,
+                                struct error *error);
+bool profile_read_wave(struct profile *profile, const struct setting *setting, struct arena *arena,
+                       struct profile_wave *wave, struct error *error);
+
 /* Reads the attributes that signals and objects share: scale, add, unit, channel, codes, sim. */
 bool profile_read_meaning(struct profile *profile, const struct section *attributes,
                           struct arena *arena, struct conversion *conversion, struct role *role,

@@ -4,17 +4,12 @@
 #include "base/name.h"
 #include "devices/profile_reader.h"
 
-static bool read_wave(struct profile *profile, const struct setting *setting, struct arena *arena,
-                      struct error *error)
+bool profile_read_wave(struct profile *profile, const struct setting *setting, struct arena *arena,
+                       struct profile_wave *wave, struct error *error)
 {
     static const char *const keys[] = {"type",  "mean",     "amplitude", "period", "range",
                                        "shunt", "decimals", "of",        "times",  NULL};
     static const char *const shapes[] = {"sine", "ramp", NULL};
-    int channel = profile_find_channel(profile, setting->key, error);
-    if (channel < 0) {
-        return FAIL_WITHIN(error, setting->place, "%s", "");
-    }
-    struct profile_wave *wave = &profile->channels[channel].wave;
     struct section attributes;
     int shape = 0;
     int64_t decimals = 0;
@@ -53,8 +48,16 @@ bool profile_read_simulation(struct profile *profile, const struct section *sect
                              struct arena *arena, struct error *error)
 {
     for (size_t i = 0; i < section->count; i++) {
-        if (!name_equal(section->settings[i].key, "diagnosis") &&
-            !read_wave(profile, &section->settings[i], arena, error)) {
+        const struct setting *line = &section->settings[i];
+        if (name_equal(line->key, "diagnosis") || profile_is_node_line(profile, line)) {
+            continue;
+        }
+        int channel = profile_find_channel(profile, line->key, error);
+        if (channel < 0) {
+            profile_hint_at_node_lines(profile, line, error);
+            return FAIL_WITHIN(error, line->place, "%s", "");
+        }
+        if (!profile_read_wave(profile, line, arena, &profile->channels[channel].wave, error)) {
             return false;
         }
     }

@@ -12,6 +12,24 @@ enum role_kind {
     ROLE_ALWAYS,
     ROLE_READBACK,
     ROLE_PARAMETER_SET,
+    /* Of a CANopen node. */
+    ROLE_NODE_ID,
+    ROLE_BIT_RATE,
+    ROLE_AUTOSTART,
+    ROLE_PDO_MISSED,
+    /* Of a rotary encoder. */
+    ROLE_POSITION,
+    ROLE_SPEED,
+    ROLE_GATE_TIME,
+    ROLE_MAPS_SPEED,
+    ROLE_REVERSE,
+    ROLE_SCALING,
+    ROLE_STEPS,
+    ROLE_TOTAL_STEPS,
+    ROLE_MAX_STEPS,
+    ROLE_MAX_TURNS,
+    ROLE_PRESET,
+    ROLE_OFFSET,
     /* Of one channel. */
     ROLE_GROSS,
     ROLE_SMOOTH,
@@ -29,6 +47,7 @@ enum role_kind {
     ROLE_HOLD_MIN,
     ROLE_SHUNT,
     ROLE_ZERO_POINT,
+    ROLE_TARE_VALUE,
     ROLE_SIGN,
     ROLE_FILTER,
     /* Of one of a channel's limit switches. */
@@ -41,10 +60,12 @@ enum role_kind {
 };
 
 #define ROLE_NAMES                                                                                 \
-    "none", "always", "readback", "parameter_set", "gross", "smooth", "net", "max", "min",         \
-        "peak_to_peak", "ok", "overflow", "zero", "tare", "clear_max", "clear_min", "hold_max",    \
-        "hold_min", "shunt", "zero_point", "sign", "filter", "limit", "level", "hysteresis",       \
-        "direction", "enable"
+    "none", "always", "readback", "parameter_set", "node_id", "bit_rate", "autostart",             \
+        "pdo_missed", "position", "speed", "gate_time", "maps_speed", "reverse", "scaling",        \
+        "steps", "total_steps", "max_steps", "max_turns", "preset", "offset", "gross", "smooth",   \
+        "net", "max", "min", "peak_to_peak", "ok", "overflow", "zero", "tare", "clear_max",        \
+        "clear_min", "hold_max", "hold_min", "shunt", "zero_point", "tare_value", "sign",          \
+        "filter", "limit", "level", "hysteresis", "direction", "enable"
 
 struct role {
     enum role_kind kind;

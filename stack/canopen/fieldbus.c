@@ -6,10 +6,14 @@
 #include "stack/canopen/driver/driver.h"
 #include "stack/canopen/inspection.h"
 #include "stack/canopen/port/port.h"
+#include "stack/canopen/sim/port.h"
 
 static struct port *open_port(const struct bench *bench, struct error *error)
 {
     const struct bench_bus *bus = &bench->bus;
+    if (bus->port != NULL && strcmp(bus->port, "sim") == 0) {
+        return can_sim_port_open(bench, error);
+    }
     return can_port_open(bus->port, canopen_bus(bus)->baud_is_stated ? bus->baud : 0, error);
 }
 

@@ -11,7 +11,7 @@ static void make_room(struct sim_adapter *adapter)
     adapter->byte_end = kept;
 }
 
-void sim_adapter_hear(struct sim_adapter *adapter, const uint8_t *bytes, const bool *damaged,
+bool sim_adapter_hear(struct sim_adapter *adapter, const uint8_t *bytes, const bool *damaged,
                       size_t length, time_ns now)
 {
     if (adapter->chunk_count == 0) {
@@ -21,7 +21,7 @@ void sim_adapter_hear(struct sim_adapter *adapter, const uint8_t *bytes, const b
     }
     if (adapter->chunk_count == SIM_ADAPTER_CHUNKS ||
         adapter->byte_end + length > SIM_ADAPTER_BYTES) {
-        return;
+        return false;
     }
     size_t place = (adapter->first_chunk + adapter->chunk_count++) % SIM_ADAPTER_CHUNKS;
     adapter->held[place].due = now + adapter->delay;
@@ -29,6 +29,7 @@ void sim_adapter_hear(struct sim_adapter *adapter, const uint8_t *bytes, const b
     memcpy(adapter->bytes + adapter->byte_end, bytes, length);
     memcpy(adapter->damaged + adapter->byte_end, damaged, length);
     adapter->byte_end += length;
+    return true;
 }
 
 time_ns sim_adapter_deadline(const struct sim_adapter *adapter)
@@ -65,4 +66,19 @@ time_ns sim_adapter_send(struct sim_adapter *adapter, time_ns duration, time_ns 
     time_ns start = adapter->jammed_until;
     adapter->jammed_until += duration;
     return start;
+}
+
+void sim_adapter_strike(struct sim_adapter *adapter, struct sim_strike strike, time_ns now)
+{
+    time_ns end = now + strike.duration;
+    if (strike.fault == SIM_FAULT_STALL) {
+        adapter->stalled_until = time_later(adapter->stalled_until, end);
+    } else if (strike.fault == SIM_FAULT_JAM) {
+        adapter->jammed_until = time_later(adapter->jammed_until, end);
+    } else if (strike.fault == SIM_FAULT_STANDSTILL) {
+        adapter->halted_until = time_later(adapter->halted_until, end);
+    } else if (strike.fault == SIM_FAULT_DELAY) {
+        adapter->delay = strike.duration;
+        adapter->delayed_requests = strike.by_chance ? SIM_DELAYED_REQUESTS : 0;
+    }
 }

@@ -6,8 +6,10 @@
 #include <stddef.h>
 
 #include "base/time.h"
+#include "stack/sim/faults.h"
 
 enum {
+    SIM_MAX_MASTERS = 8,
     SIM_ADAPTER_CHUNKS = 4096,
     SIM_ADAPTER_BYTES = 65536,
     SIM_DELAYED_REQUESTS = 20
@@ -41,8 +43,8 @@ struct sim_adapter {
     size_t byte_end;
 };
 
-/* What doesn't fit is lost, as in an overrun. */
-void sim_adapter_hear(struct sim_adapter *adapter, const uint8_t *bytes, const bool *damaged,
+/* False if it doesn't fit, and is lost as in an overrun. */
+bool sim_adapter_hear(struct sim_adapter *adapter, const uint8_t *bytes, const bool *damaged,
                       size_t length, time_ns now);
 
 /* When it next hands something over, or TIME_NEVER. */
@@ -53,5 +55,8 @@ bool sim_adapter_hand_over(struct sim_adapter *adapter, time_ns now, struct sim_
 
 /* Takes bytes that last so long from its host, and returns when they begin on the wire. */
 time_ns sim_adapter_send(struct sim_adapter *adapter, time_ns duration, time_ns now);
+
+/* Any fault but its own four leaves it as it is. */
+void sim_adapter_strike(struct sim_adapter *adapter, struct sim_strike strike, time_ns now);
 
 #endif

@@ -5,6 +5,12 @@
 
 #include "base/name.h"
 #include "stack/bench/names.h"
+#include "stack/fieldbus.h"
+
+#define ONLY_PROFIBUS                                                                              \
+    (SIM_KIND(DAMAGED) | SIM_KIND(SPLIT) | SIM_KIND(NOISE) | SIM_KIND(RR) | SIM_KIND(RS) |         \
+     SIM_KIND(ALARMS) | SIM_KIND(SEARCH))
+#define BRIEF_SPELL (20 * TIME_MS)
 
 enum {
     CHANCE_STEPS = 100000000,
@@ -46,6 +52,11 @@ static bool read_amount(struct sim_rule *rule, const char *kind, char *amount, s
     if (rule->fault < SIM_FAULT_OFF) {
         return amount == NULL || read_chance(rule, amount, error);
     }
+    if (rule->fault >= SIM_FAULT_OVERRUN &&
+        (amount == NULL || (strchr(amount, '%') != NULL && strchr(amount, '/') == NULL))) {
+        rule->duration = rule->fault <= SIM_FAULT_QUEUE ? BRIEF_SPELL : TIME_SECOND;
+        return amount == NULL || read_chance(rule, amount, error);
+    }
     if (amount == NULL) {
         return FAIL(error, "%s needs its duration, as in %s=2s", kind, kind);
     }
@@ -57,13 +68,20 @@ static bool read_amount(struct sim_rule *rule, const char *kind, char *amount, s
            (chance == NULL || read_chance(rule, chance, error));
 }
 
+static bool applies(int fault, enum protocol protocol)
+{
+    return protocol == PROTOCOL_CANOPEN ? (ONLY_PROFIBUS >> fault & 1) == 0
+                                        : fault < SIM_FAULT_OVERRUN;
+}
+
 bool sim_faults_add(struct sim_faults *faults, const struct bench *bench, const char *text,
                     struct error *error)
 {
     static const char *const kinds[] = {
-        "deaf",   "lost",     "damaged", "split", "late",  "duplicate",  "noise", "rr",
-        "rs",     "length",   "power",   "mixed", "alarm", "alarms",     "off",   "not_ready",
-        "search", "firmware", "stall",   "delay", "jam",   "standstill", NULL};
+        "deaf",       "lost",      "damaged", "split",    "late",    "duplicate", "noise",
+        "rr",         "rs",        "length",  "power",    "mixed",   "alarm",     "alarms",
+        "off",        "not_ready", "search",  "firmware", "stall",   "delay",     "jam",
+        "standstill", "overrun",   "queue",   "passive",  "bus_off", "overflow",  NULL};
     if (faults->count == SIM_MAX_RULES) {
         return FAIL(error, "more than the limit of %d faults", SIM_MAX_RULES);
     }
@@ -77,6 +95,11 @@ bool sim_faults_add(struct sim_faults *faults, const struct bench *bench, const 
     int fault = name_choose(kind, kinds, "fault", error);
     if (fault < 0 || (after_station != NULL && !bench_find_station(bench, copy, &station, error))) {
         return false;
+    }
+    if (!applies(fault, bench->bus.fieldbus->protocol)) {
+        return FAIL(error,
+                    "%s doesn't happen on %s; `pbdp sim --help` lists the faults of each fieldbus",
+                    kinds[fault], protocol_title(bench->bus.fieldbus->protocol));
     }
     struct sim_rule *rule = &faults->rules[faults->count];
     *rule = (struct sim_rule){.fault = (enum sim_fault)fault,
@@ -96,27 +119,85 @@ static time_ns draw_duration(struct sim_faults *faults, time_ns longest)
     return half + half / DURATION_STEPS * sim_faults_random(faults, DURATION_STEPS + 1);
 }
 
-struct sim_strike sim_faults_draw(struct sim_faults *faults, size_t station, time_ns now)
+/* One that strikes the master's side does so once, not once for each station. */
+static bool *struck_flag(struct sim_rule *rule, size_t station)
+{
+    return &rule->struck[rule->fault >= SIM_FAULT_STALL && rule->fault != SIM_FAULT_OVERFLOW
+                             ? 0
+                             : station];
+}
+
+static bool concerns(const struct sim_rule *rule, size_t station)
+{
+    return rule->station == SIM_ANY_STATION || rule->station == (int)station;
+}
+
+static struct sim_strike strike_by(struct sim_faults *faults, struct sim_rule *rule, size_t station)
+{
+    *struck_flag(rule, station) = true;
+    faults->injected++;
+    struct sim_strike strike = {rule->fault, rule->duration, rule->chance > 0};
+    if (strike.by_chance && strike.duration > 0) {
+        strike.duration = draw_duration(faults, strike.duration);
+    }
+    return strike;
+}
+
+struct sim_strike sim_faults_draw_among(struct sim_faults *faults, uint32_t kinds, size_t station,
+                                        time_ns now)
 {
     for (struct sim_rule *rule = faults->rules; rule < faults->rules + faults->count; rule++) {
-        if ((rule->station != SIM_ANY_STATION && rule->station != (int)station) ||
+        if ((kinds >> rule->fault & 1) == 0 || !concerns(rule, station) ||
             now < faults->origin + rule->from) {
             continue;
         }
-        bool *struck = &rule->struck[rule->fault >= SIM_FAULT_STALL ? 0 : station];
         if (rule->chance > 0 ? sim_faults_random(faults, CHANCE_STEPS) < rule->chance * CHANCE_STEPS
-                             : !*struck) {
-            *struck = true;
-            faults->injected++;
-            struct sim_strike strike = {rule->fault, rule->duration, rule->chance > 0};
-            if (strike.by_chance && strike.duration > 0) {
-                strike.duration = draw_duration(faults, strike.duration);
-            }
-            if (strike.fault == SIM_FAULT_MIXED) {
-                strike.fault = (enum sim_fault)sim_faults_random(faults, SIM_FAULT_MIXED);
-            }
-            return strike;
+                             : !*struck_flag(rule, station)) {
+            return strike_by(faults, rule, station);
         }
+    }
+    return (struct sim_strike){.fault = SIM_FAULT_NONE};
+}
+
+struct sim_strike sim_faults_draw(struct sim_faults *faults, size_t station, time_ns now)
+{
+    struct sim_strike strike = sim_faults_draw_among(faults, UINT32_MAX, station, now);
+    if (strike.fault == SIM_FAULT_MIXED) {
+        strike.fault = (enum sim_fault)sim_faults_random(faults, SIM_FAULT_MIXED);
+    }
+    return strike;
+}
+
+static time_ns due_time(const struct sim_faults *faults, const struct sim_rule *rule,
+                        uint32_t kinds)
+{
+    return (kinds >> rule->fault & 1) != 0 && rule->chance == 0 && !rule->spent
+               ? faults->origin + rule->from
+               : TIME_NEVER;
+}
+
+time_ns sim_faults_deadline(const struct sim_faults *faults, uint32_t kinds)
+{
+    time_ns next = TIME_NEVER;
+    for (size_t i = 0; i < faults->count; i++) {
+        next = time_earlier(next, due_time(faults, &faults->rules[i], kinds));
+    }
+    return next;
+}
+
+struct sim_strike sim_faults_take_due(struct sim_faults *faults, uint32_t kinds,
+                                      size_t station_count, size_t *station, time_ns now)
+{
+    for (struct sim_rule *rule = faults->rules; rule < faults->rules + faults->count; rule++) {
+        if (due_time(faults, rule, kinds) > now) {
+            continue;
+        }
+        for (*station = 0; *station < station_count; ++*station) {
+            if (concerns(rule, *station) && !*struck_flag(rule, *station)) {
+                return strike_by(faults, rule, *station);
+            }
+        }
+        rule->spent = true;
     }
     return (struct sim_strike){.fault = SIM_FAULT_NONE};
 }

@@ -27,8 +27,16 @@ enum sim_fault {
     SIM_FAULT_DELAY,
     SIM_FAULT_JAM,
     SIM_FAULT_STANDSTILL,
+    SIM_FAULT_OVERRUN, /* from here on, they are CAN's, and a duration may be left out */
+    SIM_FAULT_QUEUE,
+    SIM_FAULT_PASSIVE,
+    SIM_FAULT_BUS_OFF,
+    SIM_FAULT_OVERFLOW, /* of a station's values */
     SIM_FAULT_NONE,
 };
+
+/* For sets of faults. */
+#define SIM_KIND(name) (UINT32_C(1) << SIM_FAULT_##name)
 
 enum {
     SIM_MAX_RULES = 64,
@@ -41,6 +49,7 @@ struct sim_rule {
     double chance; /* for each request; 0 is once for each station */
     time_ns from;
     time_ns duration; /* with a chance, the longest */
+    bool spent;       /* for all stations */
     bool struck[BENCH_MAX_STATIONS];
 };
 
@@ -64,6 +73,16 @@ struct sim_strike {
 
 /* The fault for a request to that station. */
 struct sim_strike sim_faults_draw(struct sim_faults *faults, size_t station, time_ns now);
+
+/* The same among those kinds, and with `mixed` left as it is. */
+struct sim_strike sim_faults_draw_among(struct sim_faults *faults, uint32_t kinds, size_t station,
+                                        time_ns now);
+
+/* When one of those kinds that has no chance is next due, or TIME_NEVER. */
+time_ns sim_faults_deadline(const struct sim_faults *faults, uint32_t kinds);
+/* Takes such a one that is due. The station is one of so many. */
+struct sim_strike sim_faults_take_due(struct sim_faults *faults, uint32_t kinds,
+                                      size_t station_count, size_t *station, time_ns now);
 
 uint32_t sim_faults_random(struct sim_faults *faults, uint32_t limit);
 

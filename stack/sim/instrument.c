@@ -82,7 +82,8 @@ static void update_channel(struct instrument *instrument, size_t index, time_ns 
         *values[ROLE_HOLD_MIN] != 0 ? *values[ROLE_MIN] : fmin(*values[ROLE_MIN], gross);
     *values[ROLE_PEAK_TO_PEAK] = *values[ROLE_MAX] - *values[ROLE_MIN];
     double extreme = fmax(fabs(gross), fabs(net));
-    bool overflow = (wave->range > 0 && fabs(channel->live) > wave->range) ||
+    bool overflow = now < instrument->overflows_until ||
+                    (wave->range > 0 && fabs(channel->live) > wave->range) ||
                     exceeds_format(instrument, (int)index, extreme);
     *values[ROLE_OVERFLOW] = overflow;
     *values[ROLE_OK] = !overflow;
@@ -93,7 +94,7 @@ static void update_channel(struct instrument *instrument, size_t index, time_ns 
     }
 }
 
-static void update(struct instrument *instrument, time_ns now)
+void instrument_update(struct instrument *instrument, time_ns now)
 {
     for (size_t i = 0; i < instrument->station->profile->channel_count; i++) {
         update_channel(instrument, i, now);
@@ -137,6 +138,9 @@ void instrument_set(struct instrument *instrument, struct role role, double valu
     case ROLE_ZERO_POINT:
         offsets->zero = value / channel->unit_factor;
         break;
+    case ROLE_TARE_VALUE:
+        offsets->tare = value / channel->unit_factor;
+        break;
     case ROLE_TARE:
         offsets->tare = channel->live - offsets->zero;
         break;
@@ -172,7 +176,7 @@ void instrument_take_outputs(struct instrument *instrument, const uint8_t *outpu
 {
     const struct station *station = instrument->station;
     if (station->profile != NULL) {
-        update(instrument, now);
+        instrument_update(instrument, now);
     }
     for (size_t i = 0; station->profile != NULL && i < station->signal_count; i++) {
         const struct signal *signal = &station->signals[i];
@@ -193,6 +197,9 @@ static double quantity(struct instrument *instrument, struct role role)
         return 1;
     case ROLE_ZERO_POINT:
         return instrument->offsets[instrument->set][role.channel].zero *
+               instrument->channels[role.channel].unit_factor;
+    case ROLE_TARE_VALUE:
+        return instrument->offsets[instrument->set][role.channel].tare *
                instrument->channels[role.channel].unit_factor;
     case ROLE_READBACK:
         return bytes_get(instrument->outputs,
@@ -241,7 +248,7 @@ void instrument_give_inputs(struct instrument *instrument, uint8_t *inputs, time
         }
         return;
     }
-    update(instrument, now);
+    instrument_update(instrument, now);
     update_diag_bits(instrument);
     memset(inputs, 0, station->input_length);
     for (size_t i = 0; i < station->signal_count; i++) {
@@ -254,18 +261,32 @@ void instrument_give_inputs(struct instrument *instrument, uint8_t *inputs, time
     }
 }
 
-uint32_t instrument_measure(struct instrument *instrument, const struct object *object, time_ns now)
+const struct profile_datum *instrument_word(const struct profile *profile,
+                                            const struct object *object)
 {
-    const struct profile *profile = instrument->station->profile;
-    update(instrument, now);
-    uint32_t raw = raw_quantity(instrument, &object->conversion, object->role);
-    for (const struct profile_datum *word = profile->data;
-         word < profile->data + profile->datum_count; word++) {
-        for (size_t i = 0; i < word->bit_count && name_equal(word->name, object->name); i++) {
-            const struct profile_bit *bit = &word->bits[i];
-            raw |= (uint32_t)(bit->role.kind != ROLE_NONE && quantity(instrument, bit->role) != 0)
-                   << bit->field.first_bit;
+    for (size_t i = 0; i < profile->datum_count; i++) {
+        if (profile->data[i].bit_count > 0 && name_equal(profile->data[i].name, object->name)) {
+            return &profile->data[i];
         }
     }
+    return NULL;
+}
+
+uint32_t instrument_read(struct instrument *instrument, const struct object *object,
+                         const struct profile_datum *word)
+{
+    uint32_t raw = raw_quantity(instrument, &object->conversion, object->role);
+    for (size_t i = 0; word != NULL && i < word->bit_count; i++) {
+        const struct profile_bit *bit = &word->bits[i];
+        raw |= (uint32_t)(bit->role.kind != ROLE_NONE && quantity(instrument, bit->role) != 0)
+               << bit->field.first_bit;
+    }
     return raw;
+}
+
+uint32_t instrument_measure(struct instrument *instrument, const struct object *object, time_ns now)
+{
+    instrument_update(instrument, now);
+    return instrument_read(instrument, object,
+                           instrument_word(instrument->station->profile, object));
 }

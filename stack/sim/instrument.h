@@ -35,7 +35,8 @@ struct instrument {
     uint8_t outputs[IMAGE_MAX_BYTES];
     time_ns started;
     time_ns updated;
-    uint64_t actions; /* rising edges that it has acted on */
+    time_ns overflows_until; /* by a fault */
+    uint64_t actions;        /* rising edges that it has acted on */
     uint32_t diag_bits;
 };
 
@@ -56,5 +57,18 @@ void instrument_set(struct instrument *instrument, struct role role, double valu
 /* The raw value of a measured object: by its role, or as the status word of its name. */
 uint32_t instrument_measure(struct instrument *instrument, const struct object *object,
                             time_ns now);
+
+/* The same in three steps, for several objects at one moment. The word may be NULL. */
+const struct profile_datum *instrument_word(const struct profile *profile,
+                                            const struct object *object);
+void instrument_update(struct instrument *instrument, time_ns now);
+uint32_t instrument_read(struct instrument *instrument, const struct object *object,
+                         const struct profile_datum *word);
+
+/* Whether that is an offset, which zeroing or taring overwrites. */
+static inline bool instrument_keeps(struct role role)
+{
+    return role.kind == ROLE_ZERO_POINT || role.kind == ROLE_TARE_VALUE;
+}
 
 #endif

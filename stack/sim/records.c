@@ -4,13 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define STORAGE_TIME (60 * TIME_MS)
-
 enum {
     FREE_GROUP = 1,
     FREE_RECORDS = 4,
     FREE_LENGTH = 4,
-    TEXT_LENGTH = 20
+    TEXT_LENGTH = 20,
+    COPIES = SIM_FACTORY_SET + 2 /* the working one, and each set */
 };
 
 static const struct profile *profile_of(const struct sim_records *records)
@@ -70,9 +69,8 @@ bool sim_records_init(struct sim_records *records, struct instrument *instrument
     *records = (struct sim_records){.instrument = instrument};
     const struct profile *profile = profile_of(records);
     records->count = profile != NULL ? profile->object_count : FREE_RECORDS;
-    records->working = calloc((INSTRUMENT_SETS + 1) * records->count, sizeof *records->working);
-    for (size_t i = 0; records->working != NULL && i < (INSTRUMENT_SETS + 1) * records->count;
-         i++) {
+    records->working = calloc(COPIES * records->count, sizeof *records->working);
+    for (size_t i = 0; records->working != NULL && i < COPIES * records->count; i++) {
         records->working[i].length = FREE_LENGTH;
         if (profile != NULL) {
             set_factory_value(instrument, &profile->objects[i % records->count],
@@ -87,14 +85,14 @@ void sim_records_free(struct sim_records *records)
     free(records->working);
 }
 
-static double effect_of(const struct instrument *instrument, const struct object *object,
-                        const struct record *record)
+double sim_records_effect(const struct sim_records *records, const struct object *object,
+                          const struct record *record)
 {
     const struct choice *choice = object_choice(object, record);
     if (choice != NULL) {
         return isnan(choice->effect) ? (double)choice->value : choice->effect;
     }
-    return conversion_reading(&object->conversion, instrument->scales,
+    return conversion_reading(&object->conversion, records->instrument->scales,
                               field_get(object->conversion.field, record->bytes))
         .value;
 }
@@ -116,33 +114,58 @@ static void apply_settings(struct sim_records *records)
     }
     for (size_t i = 0; i < records->count; i++) {
         const struct object *object = &profile->objects[i];
-        if (object->access == OBJECT_SETTING && object->role.kind != ROLE_ZERO_POINT) {
+        if (object->access == OBJECT_SETTING && !instrument_keeps(object->role)) {
             instrument_set(instrument, object->role,
-                           effect_of(instrument, object, &records->working[i]));
+                           sim_records_effect(records, object, &records->working[i]));
         }
     }
 }
 
-static void load_set(struct sim_records *records, size_t set)
+void sim_records_load(struct sim_records *records, size_t set)
 {
-    records->loaded_set = records->instrument->set = set;
+    records->loaded_set = records->instrument->set = set == SIM_FACTORY_SET ? 0 : set;
     memcpy(records->working, stored_set(records, set), records->count * sizeof *records->working);
     if (profile_of(records) != NULL) {
         apply_settings(records);
     }
 }
 
+void sim_records_save(struct sim_records *records, size_t set)
+{
+    memcpy(stored_set(records, set), records->working, records->count * sizeof *records->working);
+}
+
+struct record *sim_records_at(const struct sim_records *records, const struct object *object)
+{
+    return &records->working[object - profile_of(records)->objects];
+}
+
+void sim_records_change(struct sim_records *records, const struct object *object,
+                        const struct record *record)
+{
+    store(object, record, sim_records_at(records, object));
+    apply_settings(records);
+}
+
+void sim_records_keep(struct sim_records *records, const struct object *object, uint32_t raw)
+{
+    for (size_t copy = 0; copy <= INSTRUMENT_SETS; copy++) {
+        field_put(object->conversion.field,
+                  sim_records_at(records, object)[copy * records->count].bytes, raw);
+    }
+}
+
 void sim_records_power_up(struct sim_records *records)
 {
     records->restart_at = TIME_NEVER;
-    load_set(records, 0);
+    sim_records_load(records, 0);
 }
 
 void sim_records_follow_set(struct sim_records *records, time_ns now)
 {
     if (records->instrument->set != records->loaded_set) {
-        load_set(records, records->instrument->set);
-        records->busy_until = now + STORAGE_TIME;
+        sim_records_load(records, records->instrument->set);
+        records->busy_until = now + SIM_STORAGE_TIME;
     }
 }
 
@@ -178,7 +201,7 @@ enum object_refusal sim_records_read(struct sim_records *records, struct object_
     const struct object *object =
         profile_of(records) != NULL ? &profile_of(records)->objects[number] : NULL;
     if (object != NULL && !object->is_text &&
-        (object->access == OBJECT_MEASURED || object->role.kind == ROLE_ZERO_POINT ||
+        (object->access == OBJECT_MEASURED || instrument_keeps(object->role) ||
          object->role.kind == ROLE_SHUNT)) {
         field_put(object->conversion.field, record->bytes,
                   instrument_measure(records->instrument, object, now));
@@ -186,19 +209,23 @@ enum object_refusal sim_records_read(struct sim_records *records, struct object_
     return REFUSAL_NONE;
 }
 
-static enum object_refusal judge_write(const struct instrument *instrument,
-                                       const struct object *object, const struct record *record)
+enum object_refusal sim_records_judge(const struct sim_records *records,
+                                      const struct object *object, const struct record *record)
 {
     struct object_value value;
     struct error error;
     if (object->access == OBJECT_CONSTANT || object->access == OBJECT_MEASURED) {
         return REFUSAL_READ_ONLY;
     }
-    if (!object_decode(object, instrument->scales, record, &value, &error) ||
+    if (!object_decode(object, records->instrument->scales, record, &value, &error) ||
         (object->is_text && record->length > TEXT_LENGTH)) {
         return REFUSAL_WRONG_LENGTH;
     }
-    bool good = value.problem == NULL &&
+    bool listed = object->value_count == 0;
+    for (size_t i = 0; i < object->value_count; i++) {
+        listed |= object->values[i] == value.number;
+    }
+    bool good = listed && value.problem == NULL &&
                 !(value.number < object->minimum || value.number > object->maximum);
     return good ? REFUSAL_NONE : REFUSAL_OUT_OF_RANGE;
 }
@@ -208,17 +235,16 @@ static void carry_out(struct sim_records *records, const struct object *object, 
 {
     size_t set = value >= 1 && value <= INSTRUMENT_SETS ? (size_t)value - 1 : 0;
     if (object->purpose == PURPOSE_LOAD) {
-        load_set(records, set);
+        sim_records_load(records, set);
     } else if (object->purpose == PURPOSE_SAVE) {
-        memcpy(stored_set(records, set), records->working,
-               records->count * sizeof *records->working);
+        sim_records_save(records, set);
     } else if (object->purpose == PURPOSE_RESTART) {
-        records->restart_at = now + STORAGE_TIME;
+        records->restart_at = now + SIM_STORAGE_TIME;
     } else {
         instrument_set(records->instrument, object->role, value);
         return;
     }
-    records->busy_until = now + STORAGE_TIME;
+    records->busy_until = now + SIM_STORAGE_TIME;
 }
 
 enum object_refusal sim_records_write(struct sim_records *records, struct object_address address,
@@ -231,17 +257,16 @@ enum object_refusal sim_records_write(struct sim_records *records, struct object
         refusal == REFUSAL_NONE && profile != NULL ? &profile->objects[number] : NULL;
     if (refusal != REFUSAL_NONE ||
         (object != NULL &&
-         (refusal = judge_write(records->instrument, object, record)) != REFUSAL_NONE)) {
+         (refusal = sim_records_judge(records, object, record)) != REFUSAL_NONE)) {
         return refusal;
     }
     records->writes++;
     if (object == NULL) {
         records->working[number] = *record;
-    } else if (object->access == OBJECT_ACTION || object->role.kind == ROLE_ZERO_POINT) {
-        carry_out(records, object, effect_of(records->instrument, object, record), now);
+    } else if (object->access == OBJECT_ACTION || instrument_keeps(object->role)) {
+        carry_out(records, object, sim_records_effect(records, object, record), now);
     } else {
-        store(object, record, &records->working[number]);
-        apply_settings(records);
+        sim_records_change(records, object, record);
     }
     return REFUSAL_NONE;
 }

@@ -7,6 +7,12 @@
 
 #include "stack/sim/instrument.h"
 
+#define SIM_STORAGE_TIME (60 * TIME_MS)
+
+enum {
+    SIM_FACTORY_SET = INSTRUMENT_SETS /* it can only be loaded */
+};
+
 struct sim_records {
     struct instrument *instrument;
     size_t count;
@@ -29,5 +35,19 @@ enum object_refusal sim_records_read(struct sim_records *records, struct object_
                                      struct record *record, time_ns now);
 enum object_refusal sim_records_write(struct sim_records *records, struct object_address address,
                                       const struct record *record, time_ns now);
+
+/* The steps of those two, for a device that has its own way to its objects. Sets count from 0. */
+enum object_refusal sim_records_judge(const struct sim_records *records,
+                                      const struct object *object, const struct record *record);
+/* The number that it acts as. */
+double sim_records_effect(const struct sim_records *records, const struct object *object,
+                          const struct record *record);
+struct record *sim_records_at(const struct sim_records *records, const struct object *object);
+void sim_records_change(struct sim_records *records, const struct object *object,
+                        const struct record *record);
+/* Also in every set but the factory's. */
+void sim_records_keep(struct sim_records *records, const struct object *object, uint32_t raw);
+void sim_records_load(struct sim_records *records, size_t set);
+void sim_records_save(struct sim_records *records, size_t set);
 
 #endif

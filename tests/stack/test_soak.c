@@ -206,7 +206,7 @@ static void run_cycle(void)
     }
     struct event event;
     uint64_t missed = 0;
-    while (events_read(&rig->engine->events, &rig->event_cursor, &event, &missed)) {
+    while (events_read(&rig->engine->events, &rig->events.cursor, &event, &missed)) {
         soak.alarms += event.kind == EVENT_ALARM;
     }
     assert_int_equal(missed, 0);

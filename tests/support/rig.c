@@ -1,51 +1,11 @@
 #include "tests/support/rig.h"
 
-#include <math.h>
-
-#include "stack/bench/names.h"
-
-static struct bench *parse(const char *text, struct error *error)
-{
-    struct source source = {scratch_path("bench.ini"), (const uint8_t *)text, strlen(text)};
-    return bench_parse(source, NULL, error);
-}
-
-static struct bench *parse_or_fail(const char *text)
-{
-    struct error error;
-    struct bench *bench = parse(text, &error);
-    if (bench == NULL) {
-        fail_msg("%s", error.text);
-        abort();
-    }
-    return bench;
-}
-
-struct bench *must_parse(const char *text)
-{
-    static struct bench *kept[8];
-    static size_t count;
-    struct bench **place = &kept[count++ % COUNT_OF(kept)];
-    bench_free(*place);
-    *place = NULL;
-    return *place = parse_or_fail(text);
-}
-
-const char *must_refuse_bench(const char *text)
-{
-    static struct error error;
-    if (parse(text, &error) != NULL) {
-        fail_msg("accepted:\n%s", text);
-    }
-    return error.text;
-}
-
 struct rig *rig_new(const char *master, const char *slaves)
 {
     struct rig *rig = test_calloc(1, sizeof *rig);
     rig->now = TIME_SECOND;
-    rig->bench = parse_or_fail(master);
-    rig->slave_bench = parse_or_fail(slaves != NULL ? slaves : master);
+    rig->bench = parse_or_fail(master, NULL);
+    rig->slave_bench = parse_or_fail(slaves != NULL ? slaves : master, NULL);
     rig->engine = engine_create(rig->bench);
     rig->driver = profibus_driver(rig->engine->bus.driver);
     rig->wire = sim_wire_create(rig->slave_bench, (struct sim_log){0}, rig->now);
@@ -150,57 +110,6 @@ void rig_stop(struct rig *rig)
     rig_run(rig, 100 * TIME_MS);
 }
 
-static struct signal_ref find(const struct rig *rig, const char *name)
-{
-    struct signal_ref ref;
-    struct error error;
-    if (!bench_find_signal(rig->bench, name, &ref, &error)) {
-        fail_msg("%s", error.text);
-    }
-    return ref;
-}
-
-struct reading rig_read(struct rig *rig, const char *name)
-{
-    struct signal_ref ref = find(rig, name);
-    struct sample *sample = calloc(1, rig->engine->samples.layout.size);
-    engine_snapshot(rig->engine, sample, rig->now);
-    struct reading reading =
-        signal_read(ref.signal, sample_image(&rig->engine->samples.layout, sample, ref.station));
-    free(sample);
-    return reading;
-}
-
-double rig_value(struct rig *rig, const char *name)
-{
-    struct reading reading = rig_read(rig, name);
-    if (reading.problem != NULL) {
-        fail_msg("%s: %s\n%s", name, reading.problem, rig_events(rig));
-    }
-    return reading.value;
-}
-
-void rig_set(struct rig *rig, const char *name, const char *value)
-{
-    struct signal_ref ref = find(rig, name);
-    struct signal_value raw;
-    struct error error;
-    struct given_value given;
-    if (!signal_parse(ref.signal, value, &given, &error) ||
-        !signal_encode(ref.signal, rig->engine->stations[ref.station].scales, &given, &raw,
-                       &error) ||
-        !engine_set(rig->engine, ref, &raw, NULL, &error)) {
-        fail_msg("%s: %s", name, error.text);
-    }
-}
-
-struct station_counters rig_counters(const struct rig *rig, size_t station)
-{
-    struct station_details details;
-    engine_inspect(rig->engine, station, &details);
-    return details.counters;
-}
-
 static const struct object *rescaling_object(const struct rig *rig, size_t station,
                                              const struct dpv1_job *job)
 {
@@ -257,19 +166,6 @@ struct dpv1_job write_job(uint8_t slot, uint8_t index, const char *data_hex)
     return job;
 }
 
-const char *rig_events(struct rig *rig)
-{
-    struct event event;
-    uint64_t missed = 0;
-    size_t used = 0;
-    rig->events[0] = '\0';
-    while (used + EVENT_TEXT + 2 < sizeof rig->events &&
-           events_read(&rig->engine->events, &rig->event_cursor, &event, &missed)) {
-        used += (size_t)snprintf(rig->events + used, sizeof rig->events - used, "%s\n", event.text);
-    }
-    return rig->events;
-}
-
 void rig_forget(struct rig *rig)
 {
     rig->log_count = 0;
@@ -299,12 +195,4 @@ const struct sent *rig_find(const struct rig *rig, uint8_t address, int dsap, si
     }
     fail_msg("too few frames to station %u, SAP %d", address, dsap);
     return rig->log;
-}
-
-void check_near(double value, double expected, double tolerance, const char *file, int line)
-{
-    if (!(fabs(value - expected) <= tolerance)) {
-        print_error("%.12g is not within %g of %.12g\n", value, tolerance, expected);
-        _fail(file, line);
-    }
 }

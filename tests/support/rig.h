@@ -5,7 +5,7 @@
 #include "stack/engine/engine.h"
 #include "stack/profibus/driver/driver.h"
 #include "stack/profibus/sim/wire.h"
-#include "tests/support/check.h"
+#include "tests/support/rig_view.h"
 
 enum {
     RIG_LOG = 4096
@@ -29,13 +29,8 @@ struct rig {
 
     struct sent log[RIG_LOG]; /* the master's first frames since rig_forget, but for tokens */
     size_t log_count;
-    uint64_t event_cursor;
-    char events[1 << 16];
+    struct rig_events events;
 };
-
-/* These fail the test if the text is refused, or is not. The latest eight benches are kept. */
-struct bench *must_parse(const char *text);
-const char *must_refuse_bench(const char *text);
 
 /* The slaves are those of `slaves`, or of the master's own bench if that is NULL. */
 struct rig *rig_new(const char *master, const char *slaves);
@@ -53,13 +48,6 @@ void rig_stop(struct rig *rig);
 /* As `pbdp sim --fault`. */
 void rig_inject(struct rig *rig, const char *fault);
 
-struct reading rig_read(struct rig *rig, const char *name);
-/* Fails the test if it is not valid. */
-double rig_value(struct rig *rig, const char *name);
-void rig_set(struct rig *rig, const char *name, const char *value);
-
-struct station_counters rig_counters(const struct rig *rig, size_t station);
-
 /* A DPV1 job straight to the driver's channel. Say so once it is no longer pending. */
 void rig_submit(struct rig *rig, size_t station, bool class2, struct dpv1_job *job);
 void rig_job_ended(struct rig *rig, size_t station, const struct dpv1_job *job);
@@ -68,14 +56,8 @@ enum dpv1_outcome rig_transfer(struct rig *rig, size_t station, bool class2, str
 struct dpv1_job read_job(uint8_t slot, uint8_t index);
 struct dpv1_job write_job(uint8_t slot, uint8_t index, const char *data_hex);
 
-/* The events since the last call, a line each. */
-const char *rig_events(struct rig *rig);
 void rig_forget(struct rig *rig);
 size_t rig_count(const struct rig *rig, uint8_t address, int dsap);
 const struct sent *rig_find(const struct rig *rig, uint8_t address, int dsap, size_t nth);
-
-#define assert_near(value, expected, tolerance)                                                    \
-    check_near(value, expected, tolerance, __FILE__, __LINE__)
-void check_near(double value, double expected, double tolerance, const char *file, int line);
 
 #endif

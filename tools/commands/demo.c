@@ -5,7 +5,8 @@
 static enum exit_status demo(const struct arguments *arguments)
 {
     static const char *const orders[] = {"force.tare@2s", "shaft.zero_torque@3s", NULL};
-    const struct source *source = source_built_in(program_files, "demo.ini");
+    const struct source *source = source_built_in(
+        program_files, option_text(arguments, "canopen") != NULL ? "demo_canopen.ini" : "demo.ini");
     if (option_text(arguments, "bench") != NULL) {
         fwrite(source->bytes, 1, source->length, stdout);
         return EXIT_DONE;
@@ -26,6 +27,9 @@ const struct command demo_command = {
         "torque.",
     .options =
         (const struct option_spec[]){
-            RUN_OPTIONS, {"bench", NULL, "print the demo's bench file instead", false}, {0}},
+            RUN_OPTIONS,
+            {"canopen", NULL, "run them and a TWK encoder on CANopen, not on PROFIBUS", false},
+            {"bench", NULL, "print the demo's bench file instead", false},
+            {0}},
     .run = demo,
 };

@@ -35,21 +35,6 @@ static void strike_slave(struct sim_slave *slave, enum sim_fault fault, time_ns 
     slave->refusal = fault == SIM_FAULT_RR ? FDL_RR : fault == SIM_FAULT_RS ? FDL_RS : FDL_OK;
 }
 
-static void strike_adapter(struct sim_adapter *adapter, struct sim_strike strike, time_ns now)
-{
-    time_ns end = now + strike.duration;
-    if (strike.fault == SIM_FAULT_STALL) {
-        adapter->stalled_until = time_later(adapter->stalled_until, end);
-    } else if (strike.fault == SIM_FAULT_JAM) {
-        adapter->jammed_until = time_later(adapter->jammed_until, end);
-    } else if (strike.fault == SIM_FAULT_STANDSTILL) {
-        adapter->halted_until = time_later(adapter->halted_until, end);
-    } else if (strike.fault == SIM_FAULT_DELAY) {
-        adapter->delay = strike.duration;
-        adapter->delayed_requests = strike.by_chance ? SIM_DELAYED_REQUESTS : 0;
-    }
-}
-
 /* A well-formed frame, with a byte too many or too few. */
 static void change_length(struct sim_faults *faults, struct reply *reply)
 {
@@ -150,7 +135,7 @@ void sim_reply(struct sim_wire *wire, struct sim_adapter *from, size_t slave,
     struct sim_slave *self = &wire->slaves[slave];
     struct sim_strike strike = draw_fault(wire, slave, now);
     enum sim_fault fault = strike.fault;
-    strike_adapter(from, strike, now);
+    sim_adapter_strike(from, strike, now);
     if (fault == SIM_FAULT_DEAF) {
         return;
     }

@@ -1,46 +1,30 @@
 #include "stack/profibus/sim/server.h"
 
-#include <signal.h>
+#include <stdlib.h>
 
 #include "stack/port/clock.h"
 #include "stack/port/pty_server.h"
+#include "stack/profibus/sim/wire.h"
 
-static bool pass_on(struct sim_server *server, struct error *error)
+struct dp_server {
+    struct sim_server base;
+    struct sim_wire *wire;
+};
+
+static struct sim_wire *wire_of(struct sim_server *server)
 {
-    struct sim_chunk chunk;
-    while (sim_wire_deliver(server->wire, clock_now(), &chunk)) {
-        struct port *port = server->ports[chunk.master];
-        if (!port->functions->send(port, chunk.bytes, chunk.length, error)) {
-            return false;
-        }
-    }
-    return true;
+    return ((struct dp_server *)server)->wire;
 }
 
-/* A host stands still as after Ctrl-Z. Returns when the next one is to go on. */
-static time_ns halt_hosts(struct sim_server *server, time_ns now)
+static struct sim_adapter *attach(struct sim_server *server, size_t link)
 {
-    time_ns next = TIME_NEVER;
-    for (size_t i = 0; i < server->wire->master_count; i++) {
-        time_ns until = server->wire->adapters[i].halted_until;
-        pid_t *halted = &server->halted[i];
-        if (now < until && *halted == 0 && (*halted = pty_server_client(server->ports[i])) > 0) {
-            kill(*halted, SIGSTOP);
-        } else if (now >= until && *halted > 0) {
-            kill(*halted, SIGCONT);
-            *halted = 0;
-        }
-        next = now < until ? time_earlier(next, until) : next;
-    }
-    return next;
+    wire_of(server)->master_count = link + 1;
+    return &wire_of(server)->adapters[link];
 }
 
-void sim_server_close(struct sim_server *server)
+static time_ns deadline(struct sim_server *server)
 {
-    halt_hosts(server, TIME_NEVER);
-    for (size_t i = 0; i < server->wire->master_count; i++) {
-        server->ports[i]->functions->close(server->ports[i]);
-    }
+    return sim_wire_deadline(wire_of(server));
 }
 
 /* Most slaves find the master's rate by themselves. False if these hear nothing at it. */
@@ -54,31 +38,46 @@ static bool follow_rate(struct sim_wire *wire, const struct port *port)
     return !wire->fixed_baud;
 }
 
-bool sim_serve(struct sim_server *server, time_ns deadline, struct error *error)
+static void hear(struct sim_server *server, size_t link, const uint8_t *bytes, size_t length)
 {
-    struct sim_wire *wire = server->wire;
-    struct port *const *ports = server->ports;
-    size_t port_count = wire->master_count;
-    struct pollfd fds[SIM_MAX_MASTERS];
-    deadline = time_earlier(deadline, halt_hosts(server, clock_now()));
-    for (size_t i = 0; i < port_count; i++) {
-        fds[i] = (struct pollfd){.fd = pty_server_fd(ports[i]), .events = POLLIN};
+    if (follow_rate(wire_of(server), server->ports[link])) {
+        sim_wire_send(wire_of(server), (int)link, bytes, length, clock_now());
     }
-    if (clock_poll(fds, port_count, time_earlier(deadline, sim_wire_deadline(wire))) == 0 &&
-        sim_wire_deadline(wire) == TIME_NEVER) {
-        for (size_t i = 0; i < wire->slave_count; i++) {
-            sim_slave_check_watchdog(&wire->slaves[i], clock_now());
-        }
+}
+
+static bool pass_on(struct sim_server *server, struct error *error)
+{
+    struct sim_wire *wire = wire_of(server);
+    struct sim_chunk chunk;
+    for (size_t i = 0; sim_wire_deadline(wire) == TIME_NEVER && i < wire->slave_count; i++) {
+        sim_slave_check_watchdog(&wire->slaves[i], clock_now());
     }
-    for (size_t i = 0; i < port_count; i++) {
-        struct port_input input;
-        input.length = 0;
-        if (fds[i].revents != 0 && !ports[i]->functions->receive(ports[i], 0, -1, &input, error)) {
+    while (sim_wire_deliver(wire, clock_now(), &chunk)) {
+        struct port *port = server->ports[chunk.master];
+        if (!port->functions->send(port, chunk.bytes, chunk.length, error)) {
             return false;
         }
-        if (input.length > 0 && follow_rate(wire, ports[i])) {
-            sim_wire_send(wire, (int)i, input.bytes, input.length, clock_now());
-        }
     }
-    return pass_on(server, error);
+    return true;
+}
+
+static void free_server(struct sim_server *server)
+{
+    sim_wire_free(wire_of(server));
+    free(server);
+}
+
+struct sim_server *profibus_sim_server(const struct bench *bench, struct sim_options options)
+{
+    static const struct sim_server_functions functions = {attach, deadline, hear, pass_on,
+                                                          free_server};
+    struct dp_server *self = calloc(1, sizeof *self);
+    if (self == NULL || (self->wire = sim_wire_create(bench, options.log, clock_now())) == NULL) {
+        free(self);
+        return NULL;
+    }
+    self->base = (struct sim_server){.functions = &functions, .faults = &self->wire->faults};
+    self->wire->fixed_baud = options.fixed_baud;
+    self->wire->echo = options.echo;
+    return &self->base;
 }

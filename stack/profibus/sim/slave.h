@@ -8,16 +8,12 @@
 
 #include "stack/profibus/bench/settings.h"
 #include "stack/profibus/sim/acyclic.h"
+#include "stack/sim/log.h"
 
 enum sim_state {
     SIM_WAIT_PRM,
     SIM_WAIT_CFG,
     SIM_DATA_EXCHANGE
-};
-
-struct sim_log {
-    void *context;
-    void (*note)(void *context, const struct station *station, const char *text);
 };
 
 struct sim_slave {

@@ -9,7 +9,6 @@
 
 enum {
     SIM_FROM_SLAVE = -1,
-    SIM_MAX_MASTERS = 8,
     SIM_MAX_BURST = 512,
     SIM_BURSTS = 32
 };
