@@ -107,7 +107,7 @@ void dump_warn_of_edits(struct dump *dump)
         if (!disagrees(&dump->entries[i], dumped_scales)) {
             continue;
         }
-        if (object != NULL && object->access == OBJECT_COPY) {
+        if (dump->profile != NULL && object != NULL && object->access == OBJECT_COPY) {
             warn_at(&dump->warnings, &dump->arena, NOWHERE,
                     "%s was edited, but is only a copy; edit %s instead", object->name,
                     dump_original_name(dump->profile, object));

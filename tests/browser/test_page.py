@@ -179,3 +179,16 @@ class Connection(PageTest):
         self.assertTrue(self.find("#read-only").is_displayed())
         for control in (TARE, f"{LIMIT} input", "#mode button", "[data-object] select"):
             self.assertFalse(self.find(control).is_enabled(), control)
+
+
+class Canopen(PageTest):
+    def test_parameters_by_name_and_by_address(self) -> None:
+        server = self.start("demo", "--canopen")
+        self.wait_for_text("#events", "Operate")
+        self.script("document.querySelectorAll('.parameters').forEach((node) => node.open = true)")
+        self.wait_for_text('.copy [data-object="direction"] .value', "clockwise")
+        self.wait_for_text('[data-object="alarms"]', "no bit set")
+        self.wait_for_text('.link [data-object="emcy_id"]', "Set")
+        self.assertIn(b'"0d010000"', server.fetch("/stations/angle/sdo/1018.1"))
+        server.fetch("/stations/force/sdo/2190.1", {"data": "be03"})
+        self.assertEqual(server.value("/stations/force/objects/filter"), "200 Hz")
