@@ -189,6 +189,6 @@ class Canopen(PageTest):
         self.wait_for_text('.copy [data-object="direction"] .value', "clockwise")
         self.wait_for_text('[data-object="alarms"]', "no bit set")
         self.wait_for_text('.link [data-object="emcy_id"]', "Set")
-        self.assertIn(b'"0d010000"', server.fetch("/stations/angle/sdo/1018.1"))
+        self.assertIn(b'"0d010000"', server.fetch("/stations/encoder/sdo/1018.1"))
         server.fetch("/stations/force/sdo/2190.1", {"data": "be03"})
         self.assertEqual(server.value("/stations/force/objects/filter"), "200 Hz")
