@@ -256,3 +256,20 @@ void can_rig_forget(struct can_rig *rig)
     rig->log_count = 0;
     rig_events(rig);
 }
+
+const char *can_rig_ask(struct can_rig *rig, const char *frame, time_ns wait)
+{
+    can_rig_run(rig, 1);
+    rig->log_count = 0;
+    can_rig_say(rig, frame);
+    can_rig_run(rig, wait);
+    size_t kept = 0;
+    for (size_t i = 0; i < rig->log_count; i++) {
+        rig->log[kept] = rig->log[i];
+        kept += !rig->log[i].from_master;
+    }
+    rig->log_count = kept;
+    size_t length = strlen(can_rig_frames(rig, ""));
+    rig->text[length > 0 ? length - 1 : 0] = '\0';
+    return rig->text;
+}

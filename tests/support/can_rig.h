@@ -63,6 +63,8 @@ struct sim_entry *can_rig_entry(struct can_rig *rig, const char *name, uint16_t 
 
 /* Sends it as another master. */
 void can_rig_say(struct can_rig *rig, const char *frame);
+/* The same, and gives the lines of what the nodes send within that time. The log has just those. */
+const char *can_rig_ask(struct can_rig *rig, const char *frame, time_ns wait);
 /* The logged frames that begin so, such as "601: 2B" or "". */
 size_t can_rig_count(const struct can_rig *rig, const char *start);
 const struct can_passage *can_rig_find(const struct can_rig *rig, const char *start, size_t nth);
