@@ -3,6 +3,7 @@
 import re
 import signal
 import subprocess
+from urllib.error import HTTPError
 
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
@@ -192,3 +193,6 @@ class Canopen(PageTest):
         self.assertIn(b'"0d010000"', server.fetch("/stations/encoder/sdo/1018.1"))
         server.fetch("/stations/force/sdo/2190.1", {"data": "be03"})
         self.assertEqual(server.value("/stations/force/objects/filter"), "200 Hz")
+        with self.assertRaises(HTTPError) as refused:
+            server.fetch("/stations/shaft/records/1/50")
+        self.assertIn(b"use /stations/S/sdo/INDEX.SUB", refused.exception.read())
