@@ -124,6 +124,17 @@ static void list_output_value(const struct node_lister *lister, const struct nod
         (struct listed_frame){.open = open, .why = output->name, .when = when});
 }
 
+static bool is_scaled(const struct station *station, const struct node_output *output)
+{
+    bool scaled = false;
+    for (size_t i = 0; i < station->signal_count; i++) {
+        const struct conversion *conversion = &station->signals[i].conversion;
+        scaled |= station->signals[i].output && conversion->field.offset == output->field.offset &&
+                  conversion->channel != NO_CHANNEL && output->type != FIELD_FLOAT;
+    }
+    return scaled;
+}
+
 static void list_output(const struct node_lister *lister, const struct node_output *output)
 {
     uint32_t initial = field_get(output->field, lister->station->initial_outputs);
@@ -135,7 +146,11 @@ static void list_output(const struct node_lister *lister, const struct node_outp
     }
     list_output_value(lister, output, 0, 0, "at start-up and outside Operate, " IF_IT_DIFFERS);
     if (initial != 0) {
-        list_output_value(lister, output, initial, 0, "when Operate begins, as its initial value");
+        list_output_value(lister, output, initial, 0,
+                          is_scaled(lister->station, output)
+                              ? "when Operate begins, if the device has the decimal places that "
+                                "the bench file states"
+                              : "when Operate begins, as its initial value");
     }
     bool is_switch = output->field.bit_count == 1;
     list_output_value(lister, output, is_switch, is_switch ? 0 : OPEN_VALUE,
