@@ -36,9 +36,8 @@ static void a_t12s_frames_layout_and_load(void **state)
     assert_has(out, "66E: 40 84 20 00 00 00 00 00", "NMT 000: 80 6E",
                "66E: 2B 75 22 00 8A 01 00 00", "write 2 bytes", "object 2275.0, pdo1_source",
                "394: torque LP1, speed LP1", "sent: if the device has another value",
-               "66E: 2B 74 22 00 04 00 00 00", "NMT 000: 01 6E", "66E: 21 31 23 00 0A 00 00 00",
-               "66E: 00 4C 65 66 74 20 73 68", "66E: 19 61 66 74 00 00 00 00",
-               "Commands:", "66E: 2F 11 25 00 01 00 00 00",
+               "66E: 2B 74 22 00 04 00 00 00", "NMT 000: 01 6E", "66E: 21 31 23 00 ?? ?? ?? ??",
+               "= Left shaft", "follows in segments", "Commands:", "66E: 2F 11 25 00 01 00 00 00",
                "TPDO 1, id 1EE: 8 bytes, 1200 a second", "byte 0             shaft.torque_lp1",
                "byte 4             shaft.speed_lp1", "planned load of up to 18 % of 1000 kbit/s");
     assert_lacks(out, "SYNC 080");

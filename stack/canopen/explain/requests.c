@@ -1,11 +1,6 @@
-/* The listing's SDO requests come from the client that a run uses, facing a node that takes all. */
+/* Each SDO request of the listing is the first frame of a transfer by the client that a run uses.
+ */
 #include "stack/canopen/explain/parts.h"
-
-enum {
-    WRITE_ACCEPTED = 0x60,
-    SEGMENT_TAKEN = 0x20,
-    TOGGLE_BIT = 0x10
-};
 
 void list_frame(const struct node_lister *lister, struct canopen_frame frame,
                 struct listed_frame listed)
@@ -25,12 +20,8 @@ static void list_transfer(const struct node_lister *lister, struct sdo_transfer 
     struct canopen_frame frame;
     sdo_init(&client, lister->station->address, TIME_SECOND);
     sdo_begin(&client, &transfer);
-    for (bool first = true; (first || transfer.write) && sdo_process(&client, 0, &frame);
-         first = false) {
+    if (sdo_process(&client, 0, &frame)) {
         list_frame(lister, frame, listed);
-        frame.id = CANOPEN_ID_SDO_REPLY + (uint32_t)client.node;
-        frame.data[0] = first ? WRITE_ACCEPTED : SEGMENT_TAKEN | (frame.data[0] & TOGGLE_BIT);
-        sdo_receive(&client, &frame, 0);
     }
 }
 

@@ -167,14 +167,13 @@ static size_t explain_value(const struct sdo_words *words, size_t size)
 
 static size_t explain_size(const struct sdo_words *words, bool stated)
 {
-    if (!stated) {
-        return HEAD;
-    }
-    if (has(words, HEAD, 4)) {
+    if (stated && is_open(words, HEAD, 4)) {
+        explain_field(words->out, HEAD, 4, "the length, which is known only in the run");
+    } else if (stated && has(words, HEAD, 4)) {
         explain_field(words->out, HEAD, 4, "%u bytes in all",
                       bytes_get_little(words->data + HEAD, 4));
     }
-    return words->length;
+    return stated ? words->length : HEAD;
 }
 
 static size_t explain_opening(const struct sdo_words *words)

@@ -3,6 +3,12 @@
 
 #include "stack/canopen/explain/parts.h"
 
+enum {
+    EXPEDITED_DATA = 4,
+    FIRST_PDO_RECORD = 0x1400,
+    LAST_PDO_RECORD = 0x1BFF
+};
+
 static struct pdo_write write_of(const struct object *object, uint32_t value)
 {
     return (struct pdo_write){sdo_address_of(object->address), value,
@@ -76,6 +82,38 @@ static const char *encode_line(const struct station *station, const struct setup
     return known ? NULL : "the bytes depend on the device's decimal places";
 }
 
+/* A run pads a text as the device pads its present one, so only the device knows the length. */
+static void list_text(const struct node_lister *lister, struct sdo_address address,
+                      struct record record, struct listed_frame listed)
+{
+    if (record.length <= EXPEDITED_DATA) {
+        listed.when = IF_IT_DIFFERS ", and doesn't pad its text";
+        list_record(lister, address, record, listed);
+    }
+    listed.open = OPEN_VALUE;
+    listed.when = record.length <= EXPEDITED_DATA
+                      ? "instead, if the device pads its text; that follows in segments"
+                      : IF_IT_DIFFERS "; the text follows in segments, padded as the device's is";
+    list_record(lister, address, (struct record){.length = EXPEDITED_DATA + 1}, listed);
+}
+
+/* Whether the driver's reading of the node's frames rests on it. */
+static bool shapes_frames(const struct canopen_station *own, struct object_address address)
+{
+    bool shapes = address.group >= FIRST_PDO_RECORD && address.group <= LAST_PDO_RECORD;
+    for (size_t i = 0; i < own->input_count; i++) {
+        const struct node_ratio *ratio = own->inputs[i].ratio;
+        if (ratio == NULL) {
+            continue;
+        }
+        const struct object *objects[] = {ratio->per, ratio->when, ratio->otherwise};
+        for (size_t j = 0; j < COUNT_OF(objects); j++) {
+            shapes |= objects[j] != NULL && object_address_equal(objects[j]->address, address);
+        }
+    }
+    return shapes;
+}
+
 static void list_line(const struct node_lister *lister, const struct setup_step *step)
 {
     const struct object *object = step->object;
@@ -83,23 +121,31 @@ static void list_line(const struct node_lister *lister, const struct setup_step 
     const char *unknown = encode_line(lister->station, step, &record);
     struct error why;
     struct error value = given_text(step->value);
+    struct listed_frame listed = {.why = why.text, .when = IF_IT_DIFFERS, .value = value.text};
     error_set(&why, NOWHERE, "object.%s = %s (%s:%u)", object->name, value.text, step->place.file,
               step->place.line);
-    if (unknown != NULL || object->is_text) {
-        error_append(&why, "; %s",
-                     unknown != NULL ? unknown : "it is longer if the device pads its own text");
+    if (object->is_text && unknown == NULL) {
+        list_text(lister, sdo_address_of(object->address), record, listed);
+        return;
+    }
+    if (unknown != NULL) {
+        error_append(&why, "; %s", unknown);
+        record = (struct record){.length = field_width(object->conversion.field.type)};
     }
     if (object_is_part(object)) {
         error_append(&why, ", and its own begin at bit %u", object->conversion.field.first_bit);
     }
-    if (unknown != NULL) {
-        record = (struct record){.length = field_width(object->conversion.field.type)};
+    listed.open = unknown != NULL ? OPEN_VALUE : 0;
+    listed.value = unknown != NULL ? value.text : NULL;
+    list_record(lister, sdo_address_of(object->address), record, listed);
+    if (shapes_frames(lister->own, object->address)) {
+        listed = (struct listed_frame){
+            .why = "its frames now mean something else, so it is checked again",
+            .when = "after that write"};
+        list_frame(lister, canopen_nmt(NMT_ENTER_PRE_OPERATIONAL, lister->station->address),
+                   listed);
+        list_frame(lister, canopen_nmt(NMT_START, lister->station->address), listed);
     }
-    list_record(lister, sdo_address_of(object->address), record,
-                (struct listed_frame){.open = unknown != NULL ? OPEN_VALUE : 0,
-                                      .why = why.text,
-                                      .when = IF_IT_DIFFERS,
-                                      .value = unknown != NULL ? value.text : NULL});
 }
 
 static void list_objects(const struct node_lister *lister)
