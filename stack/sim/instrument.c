@@ -45,11 +45,13 @@ static bool exceeds_format(const struct instrument *instrument, int channel, dou
 {
     for (size_t i = 0; i < instrument->station->signal_count; i++) {
         const struct signal *signal = &instrument->station->signals[i];
+        if (signal->output || signal->conversion.channel != channel) {
+            continue;
+        }
         struct error error;
         uint32_t raw = 0;
         struct conversion conversion = in_format(instrument, signal);
-        if (!signal->output && conversion.channel == channel &&
-            !conversion_raw(&conversion, instrument->scales, value, &raw, &error)) {
+        if (!conversion_raw(&conversion, instrument->scales, value, &raw, &error)) {
             return true;
         }
     }

@@ -128,15 +128,15 @@ void sim_controller_hear(struct sim_controller *controller, const struct canopen
 
 void sim_controller_strike(struct sim_controller *controller, struct sim_strike strike, time_ns now)
 {
-    time_ns *until = strike.fault == SIM_FAULT_OVERRUN   ? &controller->overrun_until
-                     : strike.fault == SIM_FAULT_QUEUE   ? &controller->full_until
-                     : strike.fault == SIM_FAULT_PASSIVE ? &controller->passive_until
-                     : strike.fault == SIM_FAULT_BUS_OFF ? &controller->bus_off_until
-                                                         : NULL;
-    if (until != NULL) {
-        *until = time_later(*until, now + strike.duration);
-    }
-    if (strike.fault == SIM_FAULT_BUS_OFF) {
+    time_ns end = now + strike.duration;
+    if (strike.fault == SIM_FAULT_OVERRUN) {
+        controller->overrun_until = time_later(controller->overrun_until, end);
+    } else if (strike.fault == SIM_FAULT_QUEUE) {
+        controller->full_until = time_later(controller->full_until, end);
+    } else if (strike.fault == SIM_FAULT_PASSIVE) {
+        controller->passive_until = time_later(controller->passive_until, end);
+    } else if (strike.fault == SIM_FAULT_BUS_OFF) {
+        controller->bus_off_until = time_later(controller->bus_off_until, end);
         controller->count = 0;
     }
     sim_adapter_strike(&controller->adapter, strike, now);
