@@ -86,8 +86,9 @@ static void record_sample(struct engine *engine, time_ns cycle_start)
 static bool setup_under_way(const struct engine *engine, time_ns now)
 {
     for (size_t i = 0; i < engine->bench->station_count; i++) {
-        if (link_has_inputs(&engine->stations[i].link) &&
-            setup_is_busy(&engine->stations[i].setup)) {
+        const struct engine_station *own = &engine->stations[i];
+        if (own->link.state.settling ||
+            (link_has_inputs(&own->link) && setup_is_busy(&own->setup))) {
             return now - engine->first_cycle < SETUP_PATIENCE;
         }
     }

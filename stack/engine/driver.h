@@ -26,6 +26,7 @@ struct station_state {
     enum station_condition condition;
     bool exchanging;  /* it has been brought up, and is not known to have dropped out */
     bool given_up;    /* for now: a start-up need not wait for it */
+    bool settling;    /* it is taking other settings, which the first sample waits for */
     uint32_t session; /* changes whenever it may have lost its settings */
     uint32_t diag_bits;
 

@@ -42,7 +42,10 @@ time_ns node_pdo_period(const struct station *station, size_t number, uint32_t p
     if (own->tpdos[number].rate > 0) {
         return (time_ns)(fmax(pace, 1) * TIME_SECOND / own->tpdos[number].rate);
     }
-    double count = period != NULL && number == 0 ? field_number(period->conversion.field, pace) : 0;
+    if (period == NULL || number != 0) {
+        return 0;
+    }
+    double count = field_number(period->conversion.field, pace);
     return count > 0 ? (time_ns)fmin(count * period->conversion.factor * TIME_MS, 1e15) : 0;
 }
 

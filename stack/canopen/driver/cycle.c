@@ -25,6 +25,8 @@ static void end_cycle(struct canopen_driver *driver)
     driver->cycle_open = false;
     FOR_EACH_NODE (node, driver) {
         inputs_publish(node);
+        node->state->settling =
+            node->state->exchanging && (node->phase != NODE_RUNNING || outputs_await_load(node));
         node->inputs.unlogged = node->inputs.due = 0;
     }
     engine_cycle_done(driver->base.bus, driver->now);

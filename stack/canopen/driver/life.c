@@ -83,14 +83,15 @@ void node_release(struct node *node)
     if (node->phase == NODE_RELEASED || node->phase == NODE_RELEASING) {
         return;
     }
-    if (!node->identified) {
-        leave_exchange(node);
-        finish_release(node, NULL);
-        return;
+    if (node->identified && !(node_is_operational(node) && node_holds_outputs(node->station))) {
+        driver_send(node->driver, canopen_nmt(NMT_ENTER_PRE_OPERATIONAL, node->station->address));
     }
     leave_exchange(node);
-    enter(node, NODE_RELEASING);
-    driver_send(node->driver, canopen_nmt(NMT_ENTER_PRE_OPERATIONAL, node->station->address));
+    if (node->identified) {
+        enter(node, NODE_RELEASING);
+    } else {
+        finish_release(node, NULL);
+    }
 }
 
 void node_restart(struct node *node, const char *reason)

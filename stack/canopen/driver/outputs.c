@@ -90,6 +90,17 @@ void outputs_forget(struct node *node, bool also_the_set)
     publish(node);
 }
 
+bool outputs_await_load(const struct node *node)
+{
+    bool awaits = false;
+    for (size_t i = 0; should_be_live(node) && i < node->own->output_count; i++) {
+        const struct output_state *state = &node->outputs.states[i];
+        awaits |= node->own->outputs[i].kind == OUTPUT_LOAD && !state->known &&
+                  (!state->failed || node->outputs.in_round);
+    }
+    return awaits;
+}
+
 bool outputs_are_off(const struct node *node)
 {
     bool off = true;

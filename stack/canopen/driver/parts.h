@@ -158,6 +158,8 @@ time_ns polls_deadline(const struct node *node);
 void outputs_forget(struct node *node, bool also_the_set);
 void outputs_process(struct node *node);
 time_ns outputs_deadline(const struct node *node);
+/* Whether a parameter set is about to be loaded for the first time. */
+bool outputs_await_load(const struct node *node);
 void outputs_send_zeros(struct node *node);
 /* Whether the device has confirmed zeros for all that hold a value. */
 bool outputs_are_off(const struct node *node);
