@@ -1,12 +1,8 @@
 /* CANopen bench files: what they plan, and what is refused before a frame is sent. */
 #include "stack/canopen/bench/settings.h"
-#include "tests/support/rig.h"
+#include "tests/canopen/benches.h"
+#include "tests/support/rig_view.h"
 
-#define BUS(more) "[bus]\nprotocol = canopen\nport = sim\n" more
-#define T12(more) "[station shaft]\naddress = 110\ndevice = t12\n" more
-#define MP55(more) "[station force]\naddress = 3\ndevice = mp55\n" more
-#define TWK(more) "[station angle]\naddress = 1\ndevice = twk\n" more
-#define PLAIN(more) "[station other]\naddress = 5\n" more
 #define ALL_OF_A_T12                                                                               \
     "inputs = torque_lp1, speed_lp1, torque_lp2, speed_lp2, power, temperature, torque_status\n"
 

@@ -3,6 +3,8 @@
 
 /* After another master's request, for its reply. */
 #define FOREIGN_PAUSE (50 * TIME_MS)
+/* CAN can deliver a frame twice, and an abort without an index would fit the next request too. */
+#define ABORT_PAUSE (3 * TIME_MS)
 
 enum {
     ERRAND_TRIES = 3
@@ -160,6 +162,10 @@ static void finish_if_ended(struct node *node)
     if (outcome == SDO_DONE || outcome == SDO_REFUSED) {
         channel->unanswered_since = TIME_NEVER;
     }
+    if (outcome == SDO_REFUSED) {
+        channel->paused_until = node_now(node) + ABORT_PAUSE +
+                                SDO_EXCHANGE_BITS * TIME_SECOND / node->driver->settings->baud;
+    }
     if (lane == LANE_ENGINE) {
         transfer_close(node);
     } else if (!channel->abandoned) {
@@ -173,12 +179,12 @@ void channel_hear(struct node *node, const struct canopen_frame *frame)
     struct channel *channel = &node->channel;
     if (canopen_carries(frame, CANOPEN_ID_SDO_REQUEST + (uint32_t)node->station->address)) {
         channel->contested = true;
-        channel->foreign_until = node_now(node) + FOREIGN_PAUSE;
+        channel->paused_until = node_now(node) + FOREIGN_PAUSE;
         return;
     }
     bool owed = channel->client.owed;
     channel->last_reply = node_now(node);
-    channel->foreign_until = 0;
+    channel->paused_until = channel->contested ? 0 : channel->paused_until;
     sdo_receive(&channel->client, frame, node_now(node));
     if (owed && !channel->client.owed && channel->unanswered_since != TIME_NEVER) {
         channel->unanswered_since = node_now(node);
@@ -207,7 +213,7 @@ static void open_next(struct node *node)
 {
     struct channel *channel = &node->channel;
     enum lane lane = next_lane(channel);
-    if (lane == LANE_NONE || node_now(node) < channel->foreign_until) {
+    if (lane == LANE_NONE || node_now(node) < channel->paused_until) {
         return;
     }
     channel->last = lane != LANE_OUTPUTS ? lane : channel->last;
@@ -249,7 +255,7 @@ time_ns channel_deadline(const struct node *node)
 {
     const struct channel *channel = &node->channel;
     return channel->busy != LANE_NONE        ? sdo_deadline(&channel->client)
-           : next_lane(channel) != LANE_NONE ? channel->foreign_until
+           : next_lane(channel) != LANE_NONE ? channel->paused_until
                                              : TIME_NEVER;
 }
 

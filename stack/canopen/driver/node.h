@@ -64,7 +64,7 @@ struct channel {
     enum lane last;
     bool abandoned; /* nobody waits for the errand under way */
     bool contested; /* another master has sent a request meanwhile */
-    time_ns foreign_until;
+    time_ns paused_until;
     time_ns last_reply;
     time_ns unanswered_since; /* of our errands; or TIME_NEVER */
     time_ns last_trip;
