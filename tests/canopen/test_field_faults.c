@@ -66,14 +66,13 @@ static void a_command_whose_reply_is_lost_is_not_repeated(void **state)
 {
     (void)state;
     struct can_rig *rig = can_rig_operating(CYCLIC MP55("enable = tare\n"), NULL);
-    struct sim_node *node = can_rig_node(rig, "force");
     rig_set(rig, "force.tare", "1");
-    while (can_rig_entry(rig, "force", 0x2610, 1)->writes == 0) {
-        can_rig_step(rig, rig->now + 10 * TIME_US);
-    }
-    node->absent = true;
-    can_rig_run(rig, 20 * TIME_MS);
-    node->absent = false;
+ while (rig->engine->stations->edges.step != EDGE_HIGH) {
+ can_rig_step(rig, rig->now + 10 * TIME_US);
+}
+    can_rig_inject(rig, "lost=100%");
+    can_rig_run(rig, 30 * TIME_MS);
+    rig->wire->faults.count = 0;
     can_rig_run(rig, 5 * TIME_SECOND);
     assert_contains(rig_events(rig), "tare was sent but not confirmed, and is not repeated");
     assert_int_equal(can_rig_entry(rig, "force", 0x2610, 1)->writes, 1);
@@ -118,6 +117,7 @@ static void odd_sdo_replies_give_the_right_value(void **state)
     for (size_t i = 0; i < COUNT_OF(quirks); i++) {
         struct can_rig *rig = rig_with(ONE_INPUT, quirks[i]);
         can_rig_entry(rig, "other", 0x2001, 0)->unmappable = true;
+ sim_node_preset(can_rig_node(rig, "other"), 0x1A00, 0, 0);
         can_rig_operate(rig);
         check_level(rig, false);
     }
@@ -201,7 +201,7 @@ static void a_reversed_mapping_is_shown_raw_and_not_used(void **state)
     (void)state;
     struct can_rig *rig =
         rig_with(ONE_INPUT, (struct sim_quirks){.fixed_mapping = true, .reversed_mapping = true});
-    map_level(rig, 0x10002001, 0);
+    map_level(rig, 0x20010010, 0);
     can_rig_entry(rig, "other", 0x1800, 1)->adds_id = false;
     sim_node_preset(can_rig_node(rig, "other"), 0x1800, 1, 0x185);
     can_rig_operate(rig);

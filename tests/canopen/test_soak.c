@@ -79,7 +79,7 @@ static bool is_unfit(struct sim_node *node, size_t station)
                      node->instrument.channels[0].values[ROLE_OVERFLOW][0] != 0;
     return (station == 0 && sim_node_get(node, 0x2333, 0) != 3) ||
            (station == 1 && (sim_node_get(node, 0x2120, 1) != 2 || overflows)) ||
-           (station == 2 && (sim_node_get(node, 0x6000, 0) != 1 || node->alarm_until != 0));
+           (station == 2 && (!(sim_node_get(node, 0x6000, 0) & 1) || node->alarm_until != 0));
 }
 
 static uint32_t steps_of(size_t probe)

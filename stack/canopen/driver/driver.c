@@ -37,6 +37,11 @@ static void start(struct driver *driver, bool paced, time_ns now)
     self_of(driver)->now = self_of(driver)->last_ran = now;
 }
 
+static time_ns wire_time(const struct canopen_driver *self, const struct canopen_frame *frame)
+{
+    return can_frame_bits(frame->length) * TIME_SECOND / self->settings->baud;
+}
+
 static void hear_frame(struct canopen_driver *self, const struct canopen_frame *frame,
                        time_ns stamp)
 {
@@ -50,17 +55,12 @@ static void hear_frame(struct canopen_driver *self, const struct canopen_frame *
         } else if (its_own && frame->id <= CANOPEN_ID_EMCY + CANOPEN_MAX_NODE) {
             alarm_hear(node, frame);
         } else {
-            node->heard_pdo |= its_own;
+            if (its_own && !node_is_operational(node)) {
+ node_hear_unasked(node, wire_time(self, frame));
+}
             inputs_hear(node, frame, stamp);
         }
     }
-}
-
-static time_ns wire_time(const struct canopen_driver *self, const struct can_item *item)
-{
-    return item->kind == CAN_ITEM_FRAME
-               ? can_frame_bits(item->frame.length) * TIME_SECOND / self->settings->baud
-               : 0;
 }
 
 /* Frames that an adapter hands over together have passed one after the other. */
@@ -77,11 +77,11 @@ static void receive(struct driver *driver, const uint8_t *bytes, const bool *dam
     time_ns passed = now;
     for (size_t at = 0; at + sizeof item <= length; at += sizeof item) {
         memcpy(&item, bytes + at, sizeof item);
-        passed -= wire_time(self, &item);
+        passed -= wire_time(self, &item.frame);
     }
     for (size_t at = 0; at + sizeof item <= length; at += sizeof item) {
         memcpy(&item, bytes + at, sizeof item);
-        passed += wire_time(self, &item);
+        passed += wire_time(self, &item.frame);
         if (item.kind == CAN_ITEM_FRAME) {
             hear_frame(self, &item.frame, passed);
         } else {

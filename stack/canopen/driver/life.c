@@ -8,6 +8,7 @@
 #define REFUSED_PAUSE (2 * TIME_SECOND)
 /* For a setting to take effect. */
 #define SETTLING_PAUSE (200 * TIME_MS)
+#define FLOOD_WINDOW (20 * TIME_MS)
 #define DOUBT_REPORT_INTERVAL (10 * TIME_SECOND)
 
 static void enter(struct node *node, enum node_phase phase)
@@ -41,7 +42,7 @@ static void leave_exchange(struct node *node)
         driver_send(node->driver, canopen_nmt(NMT_ENTER_PRE_OPERATIONAL, node->station->address));
     }
     node->afresh = true;
-    node->state->exchanging = false;
+    node->state->exchanging = node->laid_out = false;
     node->state->valid_parts = 0;
     node->supervision.kind = SUPERVISE_TRAFFIC;
     if (was_in) {
@@ -62,7 +63,7 @@ void node_begin(struct node *node)
     node->identified = node->state->given_up = false;
     node->problem.text[0] = '\0';
     outputs_forget(node, true);
-    wait_for(node, 0);
+    wait_for(node, 2 * FLOOD_WINDOW);
 }
 
 static void finish_release(struct node *node, const struct errand *errand)
@@ -142,13 +143,22 @@ void node_lose(struct node *node)
     }
     node_fail(node, STATION_ABSENT, message.text);
     node->identified = false;
-    /* Its PDOs go before any SDO, and from power-on they may fill a slow bus. */
-    if (node->heard_pdo && node->phase == NODE_WAITING) {
-        driver_send(node->driver, canopen_nmt(NMT_ENTER_PRE_OPERATIONAL, node->station->address));
-    }
-    node->heard_pdo = false;
     for (size_t i = 0; i < NODE_PDOS; i++) {
         node->tpdos[i].silences = 0;
+    }
+}
+
+/* A node may stream from power-on. Its PDOs go before any SDO, which then never leaves. */
+void node_hear_unasked(struct node *node, time_ns wire_time)
+{
+    if (node_now(node) - node->flood_since > FLOOD_WINDOW) {
+        node->flood_since = node_now(node);
+        node->flood_time = 0;
+    }
+    node->flood_time += wire_time;
+    if (node->flood_time > FLOOD_WINDOW * 4 / 5 && node->phase != NODE_RELEASED) {
+        node->flood_time = 0;
+        driver_send(node->driver, canopen_nmt(NMT_ENTER_PRE_OPERATIONAL, node->station->address));
     }
 }
 

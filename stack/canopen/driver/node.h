@@ -195,7 +195,9 @@ struct node {
     enum node_phase phase;
     bool identified;
     bool afresh; /* it may have lost its settings */
-    bool heard_pdo;
+    bool laid_out; /* its PDOs' ids are settled */
+    time_ns flood_since;
+    time_ns flood_time; /* that its PDOs have taken on the wire since then, unasked */
     time_ns wait_until;
     time_ns started_at;
     size_t step;

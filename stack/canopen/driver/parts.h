@@ -92,6 +92,8 @@ void node_prepare_again(struct node *node);
 /* Takes it out of data exchange, and tries again later. A new problem is reported. */
 void node_fail(struct node *node, enum station_condition condition, const char *problem);
 void node_lose(struct node *node);
+/* A PDO from a node that we have not started. */
+void node_hear_unasked(struct node *node, time_ns wire_time);
 void node_doubt(struct node *node, const char *reason);
 void node_listen(struct node *node);
 void node_run(struct node *node);

@@ -26,12 +26,11 @@ static uint32_t sharing(const struct node *node, uint32_t candidates, struct sdo
     return found;
 }
 
-static void tell_once(struct node *node, size_t index, const struct errand *errand,
-                      const char *cause)
+static void tell_once(struct node *node, size_t index, const char *cause)
 {
     if (!(node->inputs.told >> index & 1)) {
         NODE_EVENT(node, EVENT_ERROR, "%s has no value, since object %s cannot be read: %s",
-                   node->own->inputs[index].name, sdo_address_text(errand->address).text, cause);
+                   node->own->inputs[index].name, sdo_address_text(source_of(node, index)).text, cause);
     }
     node->inputs.told |= 1U << index;
 }
@@ -57,7 +56,7 @@ static bool accept_reply(struct node *node, size_t index, const struct errand *e
         }
         inputs->lacking |= 1U << index;
     }
-    tell_once(node, index, errand,
+    tell_once(node, index,
               errand->outcome == SDO_DONE ? "it has another size than its type; correct the type"
                                           : errand_failure(errand).text);
     inputs_give_up(node, 1U << index);

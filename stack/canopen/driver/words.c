@@ -20,7 +20,7 @@ enum object_refusal refusal_of(uint32_t abort_code)
                : detail >= 0x30 ? REFUSAL_OUT_OF_RANGE
                                 : REFUSAL_OTHER;
     case 0x0800:
-        return detail >= 0x20 && detail <= 0x22 ? REFUSAL_BUSY : REFUSAL_OTHER;
+        return detail == 0x24 ? REFUSAL_NO_ENTRY : detail >= 0x20 && detail <= 0x22 ? REFUSAL_BUSY : REFUSAL_OTHER;
     default:
         return REFUSAL_OTHER;
     }
@@ -29,7 +29,8 @@ enum object_refusal refusal_of(uint32_t abort_code)
 bool errand_found_nothing(const struct errand *errand)
 {
     enum object_refusal refusal = refusal_of(errand->abort_code);
-    return errand->outcome == SDO_REFUSED &&
+    /* An object without data may have some later. */
+    return errand->outcome == SDO_REFUSED && errand->abort_code >> 24 != 0x08 &&
            (refusal == REFUSAL_NO_GROUP || refusal == REFUSAL_NO_ENTRY);
 }
 
