@@ -8,7 +8,8 @@ enum {
     MAX_BITS = 8 * CANOPEN_MAX_DATA,
     /* Objects up to here name a data type, and fill a gap in the frame. */
     LAST_FILLER = 0x001B,
-    FIRST_OBJECT = 0x1000
+    /* The device type is never mapped, but a mapping with its fields reversed often names it. */
+    FIRST_OBJECT = 0x1001
 };
 
 enum reading_step {

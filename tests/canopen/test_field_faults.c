@@ -67,9 +67,9 @@ static void a_command_whose_reply_is_lost_is_not_repeated(void **state)
     (void)state;
     struct can_rig *rig = can_rig_operating(CYCLIC MP55("enable = tare\n"), NULL);
     rig_set(rig, "force.tare", "1");
- while (rig->engine->stations->edges.step != EDGE_HIGH) {
- can_rig_step(rig, rig->now + 10 * TIME_US);
-}
+    while (rig->engine->stations->edges.step != EDGE_HIGH) {
+        can_rig_step(rig, rig->now + 10 * TIME_US);
+    }
     can_rig_inject(rig, "lost=100%");
     can_rig_run(rig, 30 * TIME_MS);
     rig->wire->faults.count = 0;
@@ -117,7 +117,7 @@ static void odd_sdo_replies_give_the_right_value(void **state)
     for (size_t i = 0; i < COUNT_OF(quirks); i++) {
         struct can_rig *rig = rig_with(ONE_INPUT, quirks[i]);
         can_rig_entry(rig, "other", 0x2001, 0)->unmappable = true;
- sim_node_preset(can_rig_node(rig, "other"), 0x1A00, 0, 0);
+        sim_node_preset(can_rig_node(rig, "other"), 0x1A00, 0, 0);
         can_rig_operate(rig);
         check_level(rig, false);
     }

@@ -56,7 +56,7 @@ static void outputs_are_live_only_in_operate(void **state)
         struct can_rig *rig =
             can_rig_new(CYCLIC PLAIN(LEVEL SETPOINT "initial.setpoint = 7\n"), NULL);
         can_rig_entry(rig, "other", 0x2002, 0)->unmappable = by_sdo;
- sim_node_preset(can_rig_node(rig, "other"), 0x1600, 0, 0);
+        sim_node_preset(can_rig_node(rig, "other"), 0x1600, 0, 0);
         sim_node_preset(can_rig_node(rig, "other"), 0x2002, 0, 99);
         can_rig_start(rig, (struct engine_plan){.mode = PBDP_CLEAR});
         can_rig_run(rig, TIME_SECOND);

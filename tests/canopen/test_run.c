@@ -140,17 +140,22 @@ static void a_twk_is_read_in_every_layout(void **state)
     static const struct {
         const char *model;
         const char *frame;
-    } cases[] = {{"mapping = position:16", "281: 00 0C\n"},
-                 {"mapping = position", "281: 00 0C 00 00\n"},
-                 {"mapping = position:16, speed\nvalue.operating_mode = 0x4000", "281: 00 0C 00 FF\n"},
-                 {"value.operating_mode = 0x4000", "281: 00 0C 00 00 00 FF\n"},
-                 {"mapping = position, speed_old\nabsent = speed, speed_gate_time, speed_in_pdos", "281: 00 0C 00 00 00 FF\n"}};
+    } cases[] = {
+        {"mapping = position:16", "281: 00 0C\n"},
+        {"mapping = position", "281: 00 0C 00 00\n"},
+        {"mapping = position:16, speed\nvalue.operating_mode = 0x4000", "281: 00 0C 00 FF\n"},
+        {"value.operating_mode = 0x4000", "281: 00 0C 00 00 00 FF\n"},
+        {"mapping = position, speed_old\nabsent = speed, speed_gate_time, speed_in_pdos",
+         "281: 00 0C 00 00 00 FF\n"}};
     struct forced values[] = {{0x600400, 3072}, {0x603000, 0xFF00}, {0x201000, 0xFF00}, {0}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         char text[600];
-        snprintf(text, sizeof text, "[profile]\nname = model\nbase = twk\n[simulation]\n%s\n", cases[i].model);
-        snprintf(text, sizeof text, CYCLIC "[station angle]\naddress = 1\ndevice = %s\n", scratch_file("model.ini", text));
-        struct can_rig *rig = can_rig_new(CYCLIC TWK("inputs = position, angle, turns, speed\n"), text);
+        snprintf(text, sizeof text, "[profile]\nname = model\nbase = twk\n[simulation]\n%s\n",
+                 cases[i].model);
+        snprintf(text, sizeof text, CYCLIC "[station angle]\naddress = 1\ndevice = %s\n",
+                 scratch_file("model.ini", text));
+        struct can_rig *rig =
+            can_rig_new(CYCLIC TWK("inputs = position, angle, turns, speed\n"), text);
         force(rig, "angle", values);
         can_rig_operate(rig);
         can_rig_cycles(rig, 3);

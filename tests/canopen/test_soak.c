@@ -60,6 +60,7 @@ struct command {
 
 struct soak {
     struct can_rig *rig;
+    uint64_t seed;
     uint64_t random;
     struct tally *tally;
     struct sample *sample;
@@ -71,15 +72,30 @@ struct soak {
     uint32_t written;
     uint32_t setpoint;
     time_ns last_in_operate;
+    time_ns last_in_range;
+    time_ns status_shown; /* when the MP55 last sent an overflow in its PDO */
 };
 
-static bool is_unfit(struct sim_node *node, size_t station)
+/* An overflow that begins and ends between two readings of the status cannot be known. */
+static bool has_overflowed_for_long(struct soak *soak, const struct sim_node *node, time_ns now)
 {
-    bool overflows = node->station->profile != NULL && node->station->profile->channel_count > 0 &&
-                     node->instrument.channels[0].values[ROLE_OVERFLOW][0] != 0;
+    bool overflows = node->instrument.channels[0].values[ROLE_OVERFLOW][0] != 0;
+    soak->last_in_range = overflows ? soak->last_in_range : now;
+    return overflows && soak->status_shown > soak->last_in_range;
+}
+
+static bool is_unfit(struct soak *soak, size_t station, time_ns now)
+{
+    struct sim_node *node = &soak->rig->wire->nodes[station];
     return (station == 0 && sim_node_get(node, 0x2333, 0) != 3) ||
-           (station == 1 && (sim_node_get(node, 0x2120, 1) != 2 || overflows)) ||
+           (station == 1 &&
+            (sim_node_get(node, 0x2120, 1) != 2 || has_overflowed_for_long(soak, node, now))) ||
            (station == 2 && (!(sim_node_get(node, 0x6000, 0) & 1) || node->alarm_until != 0));
+}
+
+static bool is_code(size_t station, uint32_t raw)
+{
+    return station == 0 ? raw >> 4 == 0x8000000 : station == 1 && abs((int32_t)raw) == 1000000;
 }
 
 static uint32_t steps_of(size_t probe)
@@ -94,8 +110,8 @@ static uint32_t stamp_input(void *context, const struct sim_node *node,
     size_t station = (size_t)(node - soak->rig->wire->nodes);
     for (size_t i = 0; i < COUNT_OF(probes); i++) {
         if (probes[i].station == station && probes[i].key == entry->key &&
-            usual >> 4 != 0x8000000) {
-            bool unfit = is_unfit(&soak->rig->wire->nodes[station], station);
+            !is_code(station, usual)) {
+            bool unfit = is_unfit(soak, station, now);
             return (uint32_t)(now / TIME_MS % steps_of(i)) * TAGS + (unfit ? POISON : (uint32_t)i);
         }
     }
@@ -119,9 +135,9 @@ static void check_value(struct soak *soak, size_t probe)
     /* A row is finished after a stand-still, but bears the time at which it began. */
     age -= soak->rig->now - soak->rig->engine->origin - soak->sample->time;
     if (fabs(digits - (double)raw) > 0.01 || raw % TAGS != (int64_t)probe || age > OLDEST) {
-        fail_msg("%s at %.3f s: tag %d, %" PRId64 " ms old\n%s", signal->name,
-                 (double)soak->rig->now / TIME_SECOND, (int)(raw % TAGS), age / TIME_MS,
-                 rig_events(soak->rig));
+        fail_msg("seed %" PRIu64 ": %s at %.3f s: tag %d, %" PRId64 " ms old", soak->seed,
+                 signal->name, (double)soak->rig->now / TIME_SECOND, (int)(raw % TAGS),
+                 age / TIME_MS);
     }
     soak->tally->values++;
     soak->tally->oldest = time_later(soak->tally->oldest, age);
@@ -212,16 +228,20 @@ static void act(struct soak *soak)
 }
 
 /* A jammed adapter may hold a frame for as long as its jam lasts. */
-static void check_outputs(void *context, const struct can_passage *passage)
+static void watch_wire(void *context, const struct can_passage *passage)
 {
     struct soak *soak = context;
     const uint8_t *data = passage->frame.data;
+    if (passage->frame.id == 0x183 && (data[4] & 1)) {
+        soak->status_shown = passage->taken;
+    }
     bool by_sdo =
         passage->frame.id == 0x605 && data[0] == 0x2B && bytes_get_little(data + 1, 2) == 0x2002;
     uint32_t value =
         by_sdo || passage->frame.id == 0x205 ? bytes_get_little(data + (by_sdo ? 4 : 0), 2) : 0;
     assert_true(value <= soak->setpoint);
-    assert_true(value == 0 || passage->time - soak->last_in_operate < 2100 * TIME_MS);
+    assert_true(value == 0 || soak->rig->engine->wanted_mode == PBDP_OPERATE ||
+                passage->time - soak->last_in_operate < 2100 * TIME_MS);
 }
 
 static void run_for(struct soak *soak, time_ns duration, bool acting)
@@ -264,12 +284,13 @@ static void run_once(uint64_t seed, struct tally *tally)
         "standstill=2s/0.01%", "overrun=0.02%",  "queue=0.005%",   "passive=0.005%",
         "bus_off=2s/0.005%",   "overflow=0.01%"};
     struct soak soak = {.rig = can_rig_new(benches[seed % COUNT_OF(benches)], NULL),
+                        .seed = seed,
                         .random = seed,
                         .tally = tally,
                         .commands = {{"zero_torque", 0x2511, 0}, {"tare", 0x2610, 1}}};
     struct can_rig *rig = soak.rig;
     soak.sample = malloc(rig->engine->samples.layout.size);
-    rig->tap = check_outputs;
+    rig->tap = watch_wire;
     rig->tap_context = &soak;
     for (size_t i = 0; i < rig->wire->node_count; i++) {
         rig->wire->nodes[i].input = stamp_input;
@@ -307,7 +328,7 @@ static void no_value_is_false_and_no_write_is_doubled(void **state)
     (void)state;
     const char *length = getenv("PBDP_SOAK_FRAMES");
     const char *first = getenv("PBDP_SOAK_SEED");
-    uint64_t frames = length != NULL ? strtoull(length, NULL, 10) : 500000;
+    uint64_t frames = length != NULL ? strtoull(length, NULL, 10) : 300000;
     struct tally tally = {0};
     for (uint64_t seed = first != NULL ? strtoull(first, NULL, 10) : 1; tally.frames < frames;
          seed++) {

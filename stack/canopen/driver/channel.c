@@ -112,6 +112,13 @@ static void close_errand(struct node *node, struct errand *place)
     const struct sdo_transfer *sdo = &channel->sdo;
     bool answered = sdo->outcome == SDO_DONE || (sdo->outcome == SDO_REFUSED && !sdo->in_doubt);
     bool harmless = !place->write || sdo->outcome == SDO_NOT_SENT;
+    /* A reply without a size may have been cut short, so a short one must come twice. */
+    bool is_short = sdo->outcome == SDO_DONE && !place->write && sdo->length < place->size;
+    if (is_short && place->short_length != sdo->length) {
+        place->short_length = sdo->length;
+        place->tries = 0;
+        return;
+    }
     if (answered) {
         channel->last_trip = node_now(node) - place->asked_at;
     } else if (harmless && place->tries < ERRAND_TRIES) {

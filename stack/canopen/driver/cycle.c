@@ -26,7 +26,7 @@ static void end_cycle(struct canopen_driver *driver)
     FOR_EACH_NODE (node, driver) {
         inputs_publish(node);
         node->state->settling =
-            node->state->exchanging && (node->phase != NODE_RUNNING || outputs_await_load(node));
+            node->state->exchanging && (node->phase != NODE_RUNNING || outputs_are_under_way(node));
         node->inputs.unlogged = node->inputs.due = 0;
     }
     engine_cycle_done(driver->base.bus, driver->now);
@@ -121,7 +121,7 @@ static bool is_complete(const struct canopen_driver *driver)
 {
     bool complete = driver->settings->cycle > 0;
     FOR_EACH_NODE (node, driver) {
-        complete &= node->inputs.due == 0;
+        complete &= node->inputs.due == 0 && !node->outputs.in_round;
     }
     return complete || driver->now >= driver->cycle_ends;
 }

@@ -56,8 +56,8 @@ static void hear_frame(struct canopen_driver *self, const struct canopen_frame *
             alarm_hear(node, frame);
         } else {
             if (its_own && !node_is_operational(node)) {
- node_hear_unasked(node, wire_time(self, frame));
-}
+                node_hear_unasked(node, wire_time(self, frame));
+            }
             inputs_hear(node, frame, stamp);
         }
     }

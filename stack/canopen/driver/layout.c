@@ -203,8 +203,7 @@ static bool share_id(const struct link_pdo *left, const struct link_pdo *right)
 static bool check_id(struct node *node, const struct link_pdo *link)
 {
     FOR_EACH_NODE (other, node->driver) {
-        for (size_t i = 0;
-             (other == node || other->laid_out) && i < 2 * (size_t)NODE_PDOS; i++) {
+        for (size_t i = 0; (other == node || other->laid_out) && i < 2 * (size_t)NODE_PDOS; i++) {
             const struct link_pdo *rival = &links_of(other, i >= NODE_PDOS)[i % NODE_PDOS];
             bool sent_by_us = (link->pdo.to_node && link->carries != 0) ||
                               (rival->pdo.to_node && rival->carries != 0);

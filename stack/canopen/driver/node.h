@@ -44,6 +44,7 @@ struct errand {
     size_t size;
     uint32_t value;
     unsigned tries;
+    size_t short_length;
     time_ns begun_at;
 
     enum sdo_outcome outcome;
@@ -194,7 +195,7 @@ struct node {
 
     enum node_phase phase;
     bool identified;
-    bool afresh; /* it may have lost its settings */
+    bool afresh;   /* it may have lost its settings */
     bool laid_out; /* its PDOs' ids are settled */
     time_ns flood_since;
     time_ns flood_time; /* that its PDOs have taken on the wire since then, unasked */

@@ -90,15 +90,11 @@ void outputs_forget(struct node *node, bool also_the_set)
     publish(node);
 }
 
-bool outputs_await_load(const struct node *node)
+bool outputs_are_under_way(const struct node *node)
 {
-    bool awaits = false;
-    for (size_t i = 0; should_be_live(node) && i < node->own->output_count; i++) {
-        const struct output_state *state = &node->outputs.states[i];
-        awaits |= node->own->outputs[i].kind == OUTPUT_LOAD && !state->known &&
-                  (!state->failed || node->outputs.in_round);
-    }
-    return awaits;
+    const struct node_outputs *outputs = &node->outputs;
+    return node->own->output_count > 0 && should_be_live(node) &&
+           (outputs->in_round || !outputs->live);
 }
 
 bool outputs_are_off(const struct node *node)
@@ -143,7 +139,7 @@ static void give_up(struct node *node, const struct errand *errand, const char *
 static void follow_load(struct node *node, bool was_known)
 {
     node->state->session += !was_known;
-    watch_note_write(node, (struct sdo_address){0}, true);
+    watch_note_load(node);
     for (size_t i = 0; i < node->own->output_count; i++) {
         node->outputs.states[i].known &= node->own->outputs[i].kind != OUTPUT_VALUE;
     }

@@ -130,6 +130,7 @@ const struct fact *watch_find(struct node *node, struct sdo_address address);
 void watch_verify(struct node *node);
 void watch_process(struct node *node);
 void watch_note_write(struct node *node, struct sdo_address address, bool changes_others);
+void watch_note_load(struct node *node);
 void watch_note_read(struct node *node, struct sdo_address address, const uint8_t *bytes,
                      size_t length);
 
@@ -160,8 +161,8 @@ time_ns polls_deadline(const struct node *node);
 void outputs_forget(struct node *node, bool also_the_set);
 void outputs_process(struct node *node);
 time_ns outputs_deadline(const struct node *node);
-/* Whether a parameter set is about to be loaded for the first time. */
-bool outputs_await_load(const struct node *node);
+/* Whether Operate's outputs have yet to be confirmed. */
+bool outputs_are_under_way(const struct node *node);
 void outputs_send_zeros(struct node *node);
 /* Whether the device has confirmed zeros for all that hold a value. */
 bool outputs_are_off(const struct node *node);

@@ -30,7 +30,8 @@ static void tell_once(struct node *node, size_t index, const char *cause)
 {
     if (!(node->inputs.told >> index & 1)) {
         NODE_EVENT(node, EVENT_ERROR, "%s has no value, since object %s cannot be read: %s",
-                   node->own->inputs[index].name, sdo_address_text(source_of(node, index)).text, cause);
+                   node->own->inputs[index].name, sdo_address_text(source_of(node, index)).text,
+                   cause);
     }
     node->inputs.told |= 1U << index;
 }

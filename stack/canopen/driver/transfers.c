@@ -140,7 +140,10 @@ static void follow_write(struct node *node, const struct transfer *transfer)
     if (!node->identified || node->phase == NODE_RELEASED || node->phase == NODE_RELEASING) {
         return;
     }
-    watch_note_write(node, address, transfer->rescaling != NULL || purpose == PURPOSE_LOAD);
+    watch_note_write(node, address, fact != NULL || transfer->rescaling != NULL);
+    if (purpose == PURPOSE_LOAD) {
+        watch_note_load(node);
+    }
     if (purpose == PURPOSE_RESTART) {
         node_restart(node, NULL);
         node->wait_until = node_now(node) + TIME_SECOND;
@@ -148,6 +151,9 @@ static void follow_write(struct node *node, const struct transfer *transfer)
                (fact != NULL && fact->kind == FACT_OF_LAYOUT)) {
         outputs_forget(node, false);
         node_prepare_again(node);
+    } else if (fact != NULL) {
+        /* The values so far are from before it, and it may have changed a mapping. */
+        node_doubt(node, NULL);
     }
 }
 

@@ -94,6 +94,15 @@ void watch_note_write(struct node *node, struct sdo_address address, bool change
     }
 }
 
+void watch_note_load(struct node *node)
+{
+    struct watch *watch = &node->watch;
+    for (size_t i = 0; i < watch->count; i++) {
+        watch->facts[i].known &= watch->facts[i].kind == FACT_RESTART;
+    }
+    watch->settled_at = node_now(node) + SETTLING_TIME;
+}
+
 /* False if that has taken the node out of its phase. */
 static bool compare(struct node *node, struct fact *fact, bool absent, uint32_t value)
 {
@@ -103,10 +112,13 @@ static bool compare(struct node *node, struct fact *fact, bool absent, uint32_t 
     fact->known = true;
     fact->absent = absent;
     fact->value = value;
-    if (!changed || fact->kind >= FACT_ALARM || (settling && fact->kind == FACT_OF_ENGINE)) {
+    if (!changed || fact->kind >= FACT_ALARM) {
         return true;
     }
+    /* Most likely our own write's doing, but a restart would look the same. */
     if (settling) {
+        node->afresh = true;
+        outputs_forget(node, false);
         node_prepare_again(node);
         return false;
     }

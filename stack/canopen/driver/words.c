@@ -20,7 +20,9 @@ enum object_refusal refusal_of(uint32_t abort_code)
                : detail >= 0x30 ? REFUSAL_OUT_OF_RANGE
                                 : REFUSAL_OTHER;
     case 0x0800:
-        return detail == 0x24 ? REFUSAL_NO_ENTRY : detail >= 0x20 && detail <= 0x22 ? REFUSAL_BUSY : REFUSAL_OTHER;
+        return detail == 0x24                     ? REFUSAL_NO_ENTRY
+               : detail >= 0x20 && detail <= 0x22 ? REFUSAL_BUSY
+                                                  : REFUSAL_OTHER;
     default:
         return REFUSAL_OTHER;
     }
