@@ -60,6 +60,7 @@ static bool read_source(const struct section *attributes, struct arena *arena,
     int part = RATIO_ALL;
     bool good = section_yes_no(attributes, "always", &source->always, error) &&
                 section_yes_no(attributes, "shorter", &source->may_be_shorter, error) &&
+                section_real(attributes, "step", &datum->conversion.shown_step, error) &&
                 section_choice(attributes, "part", parts, &part, error);
     source->part = (enum ratio_part)part;
     source->per = section_text(attributes, "per", NULL);
@@ -75,7 +76,7 @@ static bool read_datum(struct profile *profile, const struct setting *setting, b
     static const char *const keys[] = {"type", "title",     "channel", "scale",   "add",
                                        "unit", "codes",     "select",  "module",  "required",
                                        "sim",  "object",    "always",  "shorter", "per",
-                                       "when", "otherwise", "part",    NULL};
+                                       "when", "otherwise", "part",    "step",    NULL};
     if (profile->datum_count == PROFILE_MAX_DATA) {
         return FAIL_AT(error, setting->place, "more than the limit of %d inputs and outputs",
                        PROFILE_MAX_DATA);

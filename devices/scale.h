@@ -30,7 +30,8 @@ struct conversion {
     int channel; /* whose scale applies, or NO_CHANNEL */
     double factor;
     double bias;
-    const char *unit; /* without a channel */
+    double shown_step; /* how fine a quotient is shown to people; or 0 */
+    const char *unit;  /* without a channel */
     const struct code *codes;
     size_t code_count;
 };

@@ -234,6 +234,7 @@ static void a_node_that_restarts_is_set_up_again(void **state)
                                                 MP55("object.filter = 100 Hz\n")
                                                     TWK("object.direction = counter-clockwise\n"),
                                             NULL);
+    can_rig_run(rig, 2 * TIME_SECOND);
     for (size_t i = 0; i < 3; i++) {
         sim_node_power_cycle(&rig->wire->nodes[i], 0);
     }

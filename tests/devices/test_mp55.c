@@ -1,3 +1,4 @@
+#include "devices/device.h"
 #include "tests/support/script.h"
 
 #define MP55 "[bus]\ncycle = 10ms\n[station force]\naddress = 5\ndevice = mp55\n"
@@ -38,6 +39,25 @@ static void append_names(struct error *text, const char *const *names, unsigned 
     }
 }
 
+/* Without a bench, so that the profile is read only once. */
+static void assert_selection(const struct profile *profile, const char *text, const char *user_prm,
+                             const char *cfg, size_t inputs, size_t outputs)
+{
+    static struct device device;
+    struct arena arena = {0};
+    struct warnings warnings = {0};
+    struct sections sections;
+    struct error error;
+    assert_true(sections_read((struct source){"bench.ini", (const uint8_t *)text, strlen(text)},
+                              &arena, &sections, &warnings, &error));
+    struct device_request request = {.profile = profile, .section = &sections.items[1]};
+    assert_true(device_configure(&request, &arena, &device, &warnings, &error));
+    assert_bytes(device.config.user_prm, device.config.user_prm_length, user_prm);
+    assert_bytes(device.config.cfg, device.config.cfg_length, cfg);
+    assert_true(device.config.inputs == inputs && device.config.outputs == outputs);
+    arena_free(&arena);
+}
+
 /* The lengths are worked out from the manual's table of words. */
 static void every_legal_selection(void **state)
 {
@@ -46,6 +66,7 @@ static void every_legal_selection(void **state)
     static const char *const inputs[] = {"gross",        "net",     "max",    "min",
                                          "peak_to_peak", "status1", "status2"};
     static const char *const outputs[] = {"control", "limit1", "limit2", "limit3", "limit4"};
+    const struct profile *profile = must_parse(MP55)->stations->profile;
     for (unsigned combination = 0; combination < 3 * 127 * 16; combination++) {
         unsigned format = combination % 3;
         unsigned in = combination / 3 % 127 + 1;
@@ -66,7 +87,7 @@ static void every_legal_selection(void **state)
         snprintf(prm, sizeof prm, "00 FF FF %02X 00 00", format);
         snprintf(cfg, sizeof cfg, "C2 %02X %02X %02X %02X", 0xBF + out_words, 0xBF + in_words, in,
                  out);
-        assert_telegrams(text, prm, cfg, 2 * (size_t)in_words, 2 * (size_t)out_words);
+        assert_selection(profile, text, prm, cfg, 2 * (size_t)in_words, 2 * (size_t)out_words);
     }
     assert_contains(must_refuse_bench(MP55 "inputs = none\n"),
                     ":6: mp55 needs at least one of its inputs");

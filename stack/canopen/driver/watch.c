@@ -107,6 +107,9 @@ void watch_note_load(struct node *node)
 static bool compare(struct node *node, struct fact *fact, bool absent, uint32_t value)
 {
     bool settling = node_now(node) < node->watch.settled_at && fact->kind != FACT_RESTART;
+    for (size_t i = 0; i < NODE_PDOS; i++) {
+        settling &= node->tpdos[i].silences == 0;
+    }
     bool changed = fact->known && (absent != fact->absent || value != fact->value);
     struct error message;
     fact->known = true;
