@@ -88,6 +88,21 @@ static void a_silent_adapter_is_neither_awaited_nor_polled(void **state)
     expect_items("181#aa 182# ");
 }
 
+static void listening_opens_no_channel_that_acknowledges(void **state)
+{
+    (void)state;
+    start();
+    channel.listens = true;
+    pass_ms(100);
+    hear("V0100\r\a");
+    pass_ms(40);
+    expect_said("S4\rL\rF\r");
+    start();
+    channel.listens = true;
+    pass_ms(300);
+    expect_said("S4\rM1\rL\rO\rF\r");
+}
+
 static void an_adapter_that_refuses_f_is_not_polled(void **state)
 {
     (void)state;
@@ -271,6 +286,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_silent_adapter_is_neither_awaited_nor_polled),
+        cmocka_unit_test(listening_opens_no_channel_that_acknowledges),
         cmocka_unit_test(an_adapter_that_refuses_f_is_not_polled),
         cmocka_unit_test(what_came_before_opening_is_dropped),
         cmocka_unit_test(a_refused_setup_is_tried_again_and_then_fails),

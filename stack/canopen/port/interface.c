@@ -101,7 +101,8 @@ static bool check_controller(struct can_interface *interface, struct error *erro
     const char *name = interface->name;
     struct can_bittiming timing = {0};
     struct can_ctrlmode mode = {0};
-    if (can_get_ctrlmode(name, &mode) == 0 && (mode.flags & CAN_CTRLMODE_LISTENONLY) != 0) {
+    if (!interface->listens && can_get_ctrlmode(name, &mode) == 0 &&
+        (mode.flags & CAN_CTRLMODE_LISTENONLY) != 0) {
         return FAIL(error,
                     "the interface only listens, and would send nothing; change that with `sudo ip "
                     "link set %s down && sudo ip link set %s up type can listen-only off`",
@@ -136,6 +137,7 @@ bool can_interface_prepare(struct can_interface *interface, int fd, const char *
     *interface = (struct can_interface){.index = answer.ifr_ifindex,
                                         .controller = !is_virtual(name),
                                         .may_configure = has_net_admin(),
+                                        .listens = interface->listens,
                                         .baud = baud};
     snprintf(interface->name, sizeof interface->name, "%s", name);
     bool up = ask(fd, name, SIOCGIFFLAGS, &answer) && (answer.ifr_flags & IFF_UP) != 0;

@@ -12,6 +12,7 @@ struct can_interface {
     int index;
     bool controller; /* unlike vcan and slcan links, it has a rate and a state */
     bool may_configure;
+    bool listens;  /* set this first: we send nothing, so it may be listen-only */
     uint32_t baud; /* 0 if not known */
 };
 

@@ -3,7 +3,7 @@
 #include "stack/canopen/port/slcan.h"
 #include "stack/canopen/port/socketcan.h"
 
-struct port *can_port_open(const char *name, uint32_t baud, struct error *error)
+static struct port *open_port(const char *name, uint32_t baud, bool listens, struct error *error)
 {
     if (name == NULL || name[0] == '\0') {
         error_set(error, NOWHERE,
@@ -11,10 +11,10 @@ struct port *can_port_open(const char *name, uint32_t baud, struct error *error)
         return NULL;
     }
     if (port_has_prefix(name, SLCAN_PREFIX)) {
-        return slcan_open(name, baud, error);
+        return slcan_open(name, baud, listens, error);
     }
     if (port_has_prefix(name, SOCKETCAN_PREFIX)) {
-        return socketcan_open(name, baud, error);
+        return socketcan_open(name, baud, listens, error);
     }
     /* No guessing: it may be an RS-485 adapter on a live PROFIBUS. */
     error_set(error, NOWHERE,
@@ -22,4 +22,14 @@ struct port *can_port_open(const char *name, uint32_t baud, struct error *error)
               "slcan:/dev/ttyACM0, or can:NAME for SocketCAN, as in can:can0",
               name);
     return NULL;
+}
+
+struct port *can_port_open(const char *name, uint32_t baud, struct error *error)
+{
+    return open_port(name, baud, false, error);
+}
+
+struct port *can_port_listen(const char *name, uint32_t baud, struct error *error)
+{
+    return open_port(name, baud, true, error);
 }

@@ -84,6 +84,11 @@ static bool check_state(const struct slcan *self, time_ns now, struct error *err
                     "a rate that it has",
                     self->tty.base.name, self->tty.baud, self->channel.rate_digit);
     }
+    if (self->channel.state == SLCAN_OPEN_REFUSED && self->channel.listens) {
+        return FAIL(error,
+                    "%s: the adapter cannot listen only (it refuses command L); use one that can",
+                    self->tty.base.name);
+    }
     if (self->channel.state == SLCAN_OPEN_REFUSED) {
         return FAIL(error,
                     "%s: the adapter refuses to open its CAN channel (command O); plug it in "
@@ -126,7 +131,8 @@ static bool slcan_send(struct port *port, const uint8_t *bytes, size_t length, s
     struct slcan *self = (struct slcan *)port;
     time_ns now = clock_now();
     time_ns next = TIME_NEVER;
-    can_outbox_add(&self->channel.outbox, bytes, length, &self->channel.inbox, now);
+    can_outbox_add(&self->channel.outbox, bytes, self->channel.listens ? 0 : length,
+                   &self->channel.inbox, now);
     return work(self, now, &next, error);
 }
 
@@ -177,6 +183,10 @@ static void close_channel(struct slcan *self)
         command = "V\rC\r";
     }
     descriptor_offer(&self->tty.base, (const uint8_t *)command, strlen(command), &count, &error);
+    /* A CANable would stay mute for its next user. */
+    if (self->channel.listens && !self->channel.acknowledges) {
+        descriptor_offer(&self->tty.base, (const uint8_t *)"M0\r", 3, &count, &error);
+    }
     time_ns limit = clock_now() + PORT_SEND_PATIENCE_MS * TIME_MS;
     while (descriptor_queued(&self->tty.base.port) > 0) {
         if (clock_now() >= limit) {
@@ -202,11 +212,12 @@ static void slcan_close(struct port *port)
 
 static const struct port_functions functions = {slcan_send, slcan_receive, slcan_close};
 
-static bool open_channel(struct slcan *self, struct error *error)
+static bool open_channel(struct slcan *self, bool listens, struct error *error)
 {
     struct port_input input;
     slcan_channel_start(&self->channel, self->tty.baud, self->tty.frame_time,
                         self->tty.base.port.paced, clock_now());
+    self->channel.listens = listens;
     while (self->channel.state != SLCAN_RUNNING) {
         time_ns next = TIME_NEVER;
         if (!work(self, clock_now(), &next, error) ||
@@ -225,7 +236,7 @@ static bool open_channel(struct slcan *self, struct error *error)
     return true;
 }
 
-struct port *slcan_open(const char *name, uint32_t baud, struct error *error)
+struct port *slcan_open(const char *name, uint32_t baud, bool listens, struct error *error)
 {
     struct slcan *self = calloc(1, sizeof *self);
     if (self == NULL) {
@@ -240,7 +251,7 @@ struct port *slcan_open(const char *name, uint32_t baud, struct error *error)
         release(self);
         return NULL;
     }
-    if (!open_channel(self, error)) {
+    if (!open_channel(self, listens, error)) {
         slcan_close(&self->tty.base.port);
         return NULL;
     }

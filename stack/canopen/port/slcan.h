@@ -5,6 +5,6 @@
 #include "stack/port/port.h"
 
 /* `name` is "slcan:PATH" or "slcan:PATH@SERIALRATE". */
-struct port *slcan_open(const char *name, uint32_t baud, struct error *error);
+struct port *slcan_open(const char *name, uint32_t baud, bool listens, struct error *error);
 
 #endif

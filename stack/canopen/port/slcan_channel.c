@@ -221,6 +221,21 @@ void slcan_channel_hear(struct slcan_channel *channel, const uint8_t *bytes, siz
     }
 }
 
+static void say_setup(struct slcan_channel *channel)
+{
+    say(channel, (char[]){'S', channel->rate_digit, '\r', '\0'});
+    if (!channel->listens) {
+        say(channel, "O\r");
+    } else if (channel->acknowledges) {
+        say(channel, "L\r");
+    } else {
+        /* A CANable needs `M1`. An adapter that is only slow to answer obeys `L`, and refuses `O`.
+         */
+        say(channel, "M1\rL\rO\r");
+    }
+    say(channel, "F\r");
+}
+
 static time_ns process_closing(struct slcan_channel *channel, time_ns now)
 {
     if (channel->acknowledges && channel->answers == 0) {
@@ -229,7 +244,9 @@ static time_ns process_closing(struct slcan_channel *channel, time_ns now)
         }
         return channel->since + SLCAN_DEAD_TIME;
     }
-    time_ns quiet = channel->last_byte + (channel->second_try ? ANSWER_TIME : QUIET_TIME);
+    /* `O` must not reach an adapter that would have refused `L`, had we waited for its answers. */
+    bool unsure = channel->listens && !channel->acknowledges;
+    time_ns quiet = channel->last_byte + (channel->second_try || unsure ? ANSWER_TIME : QUIET_TIME);
     /* An adapter that ignores `C` never falls quiet. */
     time_ns due = time_earlier(quiet, channel->since +
                                           (channel->acknowledges ? SLCAN_DEAD_TIME : ANSWER_TIME));
@@ -241,13 +258,13 @@ static time_ns process_closing(struct slcan_channel *channel, time_ns now)
     if (now >= quiet) {
         channel->splitter = (struct slcan_splitter){0};
     }
-    say(channel, (char[]){'S', channel->rate_digit, '\r', 'O', '\r', 'F', '\r', '\0'});
+    say_setup(channel);
     channel->refusals = 0;
     channel->junk_excused = true;
     if (channel->acknowledges) {
         enter(channel, SLCAN_OPENING, now);
     } else {
-        run(channel, SETUP_COMMANDS, now);
+        run(channel, SETUP_COMMANDS + (channel->listens ? 2 : 0), now);
     }
     return now;
 }

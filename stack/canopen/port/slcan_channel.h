@@ -31,6 +31,7 @@ struct slcan_channel {
     char rate_digit;
     time_ns frame_time; /* on the bus or on the serial line, whichever is slower */
     bool paced;
+    bool listens;       /* set this after the start: it neither sends nor acknowledges */
     time_ns busy_until; /* when the frames handed over should have left the adapter */
 
     struct slcan_splitter splitter;

@@ -159,7 +159,7 @@ static bool socketcan_send(struct port *port, const uint8_t *bytes, size_t lengt
 {
     struct socketcan *self = (struct socketcan *)port;
     time_ns now = clock_now();
-    can_outbox_add(&self->outbox, bytes, length, &self->inbox, now);
+    can_outbox_add(&self->outbox, bytes, self->interface.listens ? 0 : length, &self->inbox, now);
     return write_frames(self, now, error);
 }
 
@@ -234,7 +234,7 @@ static bool bind_socket(const struct socketcan *self, struct error *error)
            FAIL(error, "cannot set the CAN socket up: %s", strerror(errno));
 }
 
-struct port *socketcan_open(const char *name, uint32_t baud, struct error *error)
+struct port *socketcan_open(const char *name, uint32_t baud, bool listens, struct error *error)
 {
     const char *interface = name + strlen(SOCKETCAN_PREFIX);
     struct socketcan *self = calloc(1, sizeof *self);
@@ -243,6 +243,7 @@ struct port *socketcan_open(const char *name, uint32_t baud, struct error *error
         return NULL;
     }
     self->port.functions = &functions;
+    self->interface.listens = listens;
     interface += strspn(interface, " \t");
     if (!make_socket(self, error) ||
         !can_interface_prepare(&self->interface, self->fd, interface, baud, error) ||

@@ -5,6 +5,6 @@
 #include "stack/port/port.h"
 
 /* `name` is "can:NAME". A remedy in its items lasts as long as the thread that received it. */
-struct port *socketcan_open(const char *name, uint32_t baud, struct error *error);
+struct port *socketcan_open(const char *name, uint32_t baud, bool listens, struct error *error);
 
 #endif
