@@ -39,7 +39,8 @@ struct number_text reading_display(struct reading reading)
         return reading_text(reading);
     }
     int places = places_for(reading.step, reading.bias);
-    if (reading.single || places > MAX_FIXED_PLACES || fabs(reading.value) >= 1e15) {
+    if ((reading.single && !reading.fixed_step) || places > MAX_FIXED_PLACES ||
+        fabs(reading.value) >= 1e15) {
         return close_text(reading.value, reading.step / 2);
     }
     struct number_text number = number_text(reading.value, places);

@@ -87,6 +87,7 @@ struct reading conversion_reading(const struct conversion *conversion, const str
         reading.bias = conversion->bias;
     }
     reading.step = conversion->shown_step > 0 ? conversion->shown_step : reading.step;
+    reading.fixed_step = conversion->shown_step > 0;
     reading.single &= isfinite((float)reading.value);
     return isfinite(reading.value) ? reading : reading_spoilt(reading, "not a number");
 }

@@ -44,6 +44,7 @@ struct reading {
     bool single;      /* it has only a float's precision */
     double step;      /* to the nearest other value, if it has a `scale` or `add`; otherwise 0 */
     double bias;
+    bool fixed_step; /* the step is the profile's, whatever the type */
 };
 
 /* A caller's value. Text is parsed into one once; it becomes bytes with the scale then in force. */

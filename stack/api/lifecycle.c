@@ -73,7 +73,10 @@ pbdp_status pbdp_open(pbdp_bus **bus, const char *bench_path, const char *port)
         return API_NULL_ARGUMENT;
     }
     struct error error;
-    return open_bench(bus, bench_load(bench_path, &(struct bench_options){.port = port}, &error),
+    return open_bench(bus,
+                      bench_load(bench_path,
+                                 &(struct bench_options){.port = port, .several_buses = true},
+                                 &error),
                       &error);
 }
 
@@ -84,8 +87,10 @@ pbdp_status pbdp_open_text(pbdp_bus **bus, const char *bench_text, const char *p
     }
     struct error error;
     struct source source = {"bench text", (const uint8_t *)bench_text, strlen(bench_text)};
-    return open_bench(bus, bench_parse(source, &(struct bench_options){.port = port}, &error),
-                      &error);
+    return open_bench(
+        bus,
+        bench_parse(source, &(struct bench_options){.port = port, .several_buses = true}, &error),
+        &error);
 }
 
 static bool is_mode(pbdp_mode mode)

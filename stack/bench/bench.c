@@ -51,48 +51,65 @@ static bool read_port(struct bench_reader *reader)
                    port, port);
 }
 
-static bool read_bus(struct bench_reader *reader)
+static bool read_whole_bench(struct bench_reader *reader, const struct section *head)
 {
-    static const char *const keys[] = {"version",  "port",        "baud",     "cycle", "auto_clear",
-                                       "priority", "lock_memory", "protocol", NULL};
-    static const char *const protocols[] = {PROTOCOL_NAMES, NULL};
-    const struct section *section = reader->bus;
     struct bench *bench = reader->bench;
     struct error *error = reader->error;
     int64_t version = BENCH_VERSION;
     int64_t priority = 0;
-    if (!section_integer(section, "version", 1, INT32_MAX, &version, error)) {
+    if (!section_integer(head, "version", 1, INT32_MAX, &version, error)) {
         return false;
     }
     if (version > BENCH_VERSION) {
-        return FAIL_AT(error, section->place,
+        return FAIL_AT(error, head->place,
                        "this bench file needs a newer pbdp; ours reads version %d", BENCH_VERSION);
     }
-    int protocol = PROTOCOL_PROFIBUS;
-    if (!section_choice(section, "protocol", protocols, &protocol, error)) {
-        return false;
-    }
-    bench->bus = (struct bench_bus){.fieldbus = fieldbuses[protocol], .stations = bench->stations};
-    bool good =
-        read_port(reader) && bench_check_keys(reader, section, keys, KEYS_OF_BUS) &&
-        section_duration(section, "cycle", 0, 300 * TIME_SECOND, &bench->bus.cycle, error) &&
-        section_integer(section, "priority", 0, 99, &priority, error) &&
-        section_yes_no(section, "lock_memory", &bench->lock_memory, error);
+    bool good = section_integer(head, "priority", 0, 99, &priority, error) &&
+                section_yes_no(head, "lock_memory", &bench->lock_memory, error);
     bench->priority = (int)priority;
-    return good && bench->bus.fieldbus->read_bus(reader);
+    return good;
 }
 
-static bool read_auto_clear(struct bench_reader *reader)
+static bool read_bus(struct bench_reader *reader, const struct section *head)
 {
-    const struct setting *setting = section_find(reader->bus, "auto_clear");
+    static const char *const keys[] = {"version",  "port",        "baud",     "cycle", "auto_clear",
+                                       "priority", "lock_memory", "protocol", NULL};
+    static const char *const of_the_bench[] = {"version", "auto_clear", "priority", "lock_memory",
+                                               NULL};
+    static const char *const protocols[] = {PROTOCOL_NAMES, NULL};
+    const struct section *section = reader->bus;
+    struct bench *bench = reader->bench;
+    struct error *error = reader->error;
+    int protocol = PROTOCOL_PROFIBUS;
+    if (!section_choice(section, "protocol", protocols, &protocol, error) ||
+        (section != head && !refuse_keys(reader, section, of_the_bench,
+                                         "holds for the whole bench; move it to the first bus"))) {
+        return false;
+    }
+    bench->bus = (struct bench_bus){.name = bus_section_name(section),
+                                    .alone = bench,
+                                    .fieldbus = fieldbuses[protocol],
+                                    .stations = bench->stations};
+    return read_port(reader) && bench_check_keys(reader, section, keys, KEYS_OF_BUS) &&
+           section_duration(section, "cycle", 0, 300 * TIME_SECOND, &bench->bus.cycle, error) &&
+           bench->bus.fieldbus->read_bus(reader);
+}
+
+static bool read_auto_clear(struct bench_reader *reader, const struct section *head)
+{
+    const struct setting *setting = section_find(head, "auto_clear");
     struct bench *bench = reader->bench;
     bool on = false;
-    if (setting == NULL || parse_yes_no(setting->value, &on, reader->error)) {
-        bench->auto_clear = on ? bench->bus.shortest_watchdog : 0;
-        return true;
+    if (setting != NULL && !parse_yes_no(setting->value, &on, reader->error)) {
+        return section_duration(head, "auto_clear", TIME_MS, BENCH_MAX_WATCHDOG, &bench->auto_clear,
+                                reader->error);
     }
-    return section_duration(reader->bus, "auto_clear", TIME_MS, BENCH_MAX_WATCHDOG,
-                            &bench->auto_clear, reader->error);
+    bench->auto_clear = on ? TIME_NEVER : 0;
+    for (size_t i = 0; i < bench_bus_count(bench); i++) {
+        bench->auto_clear =
+            time_earlier(bench->auto_clear, bench_bus_at(bench, i)->shortest_watchdog);
+    }
+    return true;
 }
 
 static bool check_address_is_free(struct bench_reader *reader, const struct section *section,
@@ -110,9 +127,10 @@ static bool check_address_is_free(struct bench_reader *reader, const struct sect
 
 static bool read_station(struct bench_reader *reader, const struct section *section)
 {
-    static const char *const keys[] = {
-        "address",   "device", "format", "inputs", "outputs", "enable",   "decimals", "unit",
-        "decimals.", "unit.",  "pulse",  "input.", "output.", "initial.", "object.",  NULL};
+    static const char *const keys[] = {"address", "device",   "format",  "inputs",    "outputs",
+                                       "enable",  "decimals", "unit",    "decimals.", "unit.",
+                                       "pulse",   "input.",   "output.", "initial.",  "object.",
+                                       "bus",     NULL};
     struct bench *bench = reader->bench;
     const struct fieldbus *fieldbus = bench->bus.fieldbus;
     if (section->name[0] == '\0') {
@@ -139,6 +157,81 @@ static bool read_station(struct bench_reader *reader, const struct section *sect
     return true;
 }
 
+/* A fieldbus's readers see a bench with that one bus. */
+static bool read_alone(struct bench_reader *reader, const struct bus_list *list, size_t index)
+{
+    struct bench_options options = *reader->options;
+    struct bench_reader own = *reader;
+    if (index > 0) {
+        options = (struct bench_options){.without_port = options.without_port,
+                                         .without_run = options.without_run};
+    }
+    options.port = list->ports[index];
+    own.options = &options;
+    own.bus = list->sections[index];
+    if (!read_bus(&own, list->head)) {
+        return false;
+    }
+    const struct sections *stations = &list->stations[index];
+    for (size_t i = 0; i < stations->count; i++) {
+        if (!read_station(&own, &stations->items[i])) {
+            return false;
+        }
+    }
+    return (stations->count > 0 ||
+            FAIL(own.error, "%s: has no [station NAME] section", own.bench->file)) &&
+           own.bench->bus.fieldbus->finish_bus(&own, stations);
+}
+
+static bool check_port_is_free(struct bench_reader *reader, const struct bus_list *list,
+                               struct bench *alone, size_t index)
+{
+    const char *port = alone[index].bus.port;
+    for (size_t i = 0; port != NULL && strcmp(port, "sim") != 0 && i < index; i++) {
+        if (alone[i].bus.port != NULL && strcmp(port, alone[i].bus.port) == 0) {
+            return FAIL_AT(reader->error, list->sections[index]->place,
+                           "%s is already the port of bus %s; each needs its own", port,
+                           alone[i].bus.name);
+        }
+    }
+    return true;
+}
+
+static bool read_several(struct bench_reader *reader, const struct bus_list *list)
+{
+    struct bench *bench = reader->bench;
+    struct station *all = bench->stations;
+    struct bench *alone = arena_alloc(&bench->arena, list->count, sizeof *alone);
+    if (alone == NULL) {
+        return FAIL_MEMORY(reader->error);
+    }
+    for (size_t i = 0; i < list->count; i++) {
+        bench->stations += bench->station_count;
+        bench->station_count = 0;
+        if (!read_alone(reader, list, i)) {
+            return false;
+        }
+        bench->bus.alone = &alone[i];
+        alone[i] = (struct bench){.file = bench->file,
+                                  .bus = bench->bus,
+                                  .stations = bench->stations,
+                                  .station_count = bench->station_count};
+        for (size_t j = 0; i > 0 && j < bench->station_count; j++) {
+            bench->stations[j].bus = &alone[i].bus;
+        }
+        if (!check_port_is_free(reader, list, alone, i)) {
+            return false;
+        }
+    }
+    bench->station_count += (size_t)(bench->stations - all);
+    bench->stations = all;
+    bench->bus = alone[0].bus;
+    for (; bench->further_count + 1 < list->count; bench->further_count++) {
+        bench->further[bench->further_count] = &alone[bench->further_count + 1].bus;
+    }
+    return true;
+}
+
 static bool read_bench(struct bench_reader *reader, struct source source)
 {
     static const char *const kinds[] = {"bus", "station", NULL};
@@ -149,32 +242,19 @@ static bool read_bench(struct bench_reader *reader, struct source source)
     }
     for (size_t i = 0; i < sections.count; i++) {
         const struct section *section = &sections.items[i];
-        int kind = name_choose(section->kind, kinds, "section", reader->error);
-        if (kind < 0) {
+        if (name_choose(section->kind, kinds, "section", reader->error) < 0) {
             return FAIL_WITHIN(reader->error, section->place, "%s", "");
         }
-        if (kind == 0 && section->name[0] != '\0') {
-            return FAIL_AT(reader->error, section->place, "[bus] takes no name");
-        }
     }
-    reader->bus = sections_find(&sections, "bus", "");
     bench->file = arena_text(&bench->arena, source.name);
     bench->stations = arena_alloc(&bench->arena, sections.count, sizeof *bench->stations);
     if (bench->file == NULL || bench->stations == NULL) {
         return FAIL_MEMORY(reader->error);
     }
-    if (!read_bus(reader)) {
-        return false;
-    }
-    for (size_t i = 0; i < sections.count; i++) {
-        if (&sections.items[i] != reader->bus && !read_station(reader, &sections.items[i])) {
-            return false;
-        }
-    }
-    if (bench->station_count == 0) {
-        return FAIL(reader->error, "%s: has no [station NAME] section", bench->file);
-    }
-    return bench->bus.fieldbus->finish_bus(reader, &sections) && read_auto_clear(reader);
+    struct bus_list list;
+    return bench_list_buses(reader, &sections, &list) && read_whole_bench(reader, list.head) &&
+           (list.count == 1 ? read_alone(reader, &list, 0) : read_several(reader, &list)) &&
+           read_auto_clear(reader, list.head);
 }
 
 struct bench *bench_parse(struct source source, const struct bench_options *options,

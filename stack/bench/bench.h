@@ -6,6 +6,7 @@
 
 enum {
     BENCH_VERSION = 1,
+    BENCH_MAX_BUSES = 8,
     BENCH_MAX_STATIONS = 127
 };
 
@@ -59,6 +60,8 @@ struct station {
 };
 
 struct bench_bus {
+    const char *name;
+    const struct bench *alone; /* a bench with this bus and its stations, and no other */
     const struct fieldbus *fieldbus;
     void *own;        /* the fieldbus's */
     const char *port; /* NULL if neither the file nor the options name one */
@@ -75,15 +78,33 @@ struct bench {
     const char *file;
     int priority; /* of a bus's thread under SCHED_FIFO; 0 is the usual scheduling */
     bool lock_memory;
-    time_ns auto_clear; /* 0 is off */
-    struct bench_bus bus;
-    struct station *stations;
+    time_ns auto_clear;   /* 0 is off */
+    struct bench_bus bus; /* the first, whose cycle makes the rows */
+    struct bench_bus *further[BENCH_MAX_BUSES - 1];
+    size_t further_count;
+    struct station *stations; /* bus by bus */
     size_t station_count;
     struct warnings warnings;
 };
 
+static inline size_t bench_bus_count(const struct bench *bench)
+{
+    return 1 + bench->further_count;
+}
+
+static inline const struct bench_bus *bench_bus_at(const struct bench *bench, size_t index)
+{
+    return index == 0 ? &bench->bus : bench->further[index - 1];
+}
+
 /* What the caller sets in place of the file. Zero changes nothing. */
 struct bench_options {
+    /* A file with several buses is refused, unless one of these three is set. */
+    bool several_buses;
+    const char *only_bus;
+    const char *only_station; /* its bus */
+
+    /* With several buses, a list of [BUS=]PORT; and those below are for the first. */
     const char *port;
     uint32_t baud;         /* a PROFIBUS rate */
     const char *baud_text; /* as the user wrote it, for whichever fieldbus the bench has */

@@ -16,6 +16,21 @@ struct bench_reader {
 #define BENCH_WARN(reader, ...)                                                                    \
     warn_at(&(reader)->bench->warnings, &(reader)->bench->arena, __VA_ARGS__)
 
+struct bus_list {
+    const struct section
+        *head; /* the file's first bus, which has the whole bench's keys; or NULL */
+    const struct section *sections[BENCH_MAX_BUSES];
+    struct sections stations[BENCH_MAX_BUSES];
+    const char *ports[BENCH_MAX_BUSES]; /* that the caller sets in place of the file's */
+    size_t count;
+};
+
+/* Those that the options ask for. */
+bool bench_list_buses(struct bench_reader *reader, const struct sections *sections,
+                      struct bus_list *list);
+/* [bus] is called "main". */
+const char *bus_section_name(const struct section *bus);
+
 enum {
     BENCH_MAX_KEYS = 64
 };

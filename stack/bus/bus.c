@@ -2,19 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
-#include <sys/mman.h>
-#include <sys/prctl.h>
 #include <unistd.h>
 
 #include "base/plain_locale.h"
 #include "stack/bus/parts.h"
 #include "stack/bus/thread.h"
-#include "stack/fieldbus.h"
 #include "stack/port/clock.h"
-
-#define REOPEN_INTERVAL (250 * TIME_MS)
-#define MAX_REOPEN_PAUSE (5 * TIME_SECOND)
-#define MAX_SPIN (30 * TIME_US)
 
 void bus_lock(struct pbdp_bus *bus)
 {
@@ -28,7 +21,9 @@ void bus_unlock(struct pbdp_bus *bus)
 
 void bus_wake(struct pbdp_bus *bus)
 {
-    eventfd_write(bus->wake_fd, 1);
+    for (size_t i = 0; i < bus->line_count; i++) {
+        eventfd_write(bus->lines[i].wake_fd, 1);
+    }
 }
 
 bool bus_await(struct pbdp_bus *bus, time_ns deadline)
@@ -52,87 +47,6 @@ void bus_request_stop(struct pbdp_bus *bus)
     errno = saved;
 }
 
-static void drain_wake(struct pbdp_bus *bus)
-{
-    eventfd_t count = 0;
-    eventfd_read(bus->wake_fd, &count);
-}
-
-/* Takes the lock, and returns the engine's count of changes for end_turn. */
-static uint64_t begin_turn(struct pbdp_bus *bus)
-{
-    bus_lock(bus);
-    if (atomic_load_explicit(&bus->stop_wanted, memory_order_relaxed)) {
-        engine_stop(bus->engine);
-    }
-    return bus->engine->changes + bus->engine->events.count;
-}
-
-/* False once the engine has ended. */
-static bool end_turn(struct pbdp_bus *bus, uint64_t changes)
-{
-    bool news = bus->waiters > 0 && bus->engine->changes + bus->engine->events.count != changes;
-    bool going = bus->engine->phase != ENGINE_ENDED;
-    bus_unlock(bus);
-    if (news) {
-        pthread_cond_broadcast(&bus->changed);
-    }
-    return going;
-}
-
-/* Sleeping through the idle time from 1.5 Mbit/s up costs as much CPU, and wakes up too late. */
-static bool spin_if_short(time_ns deadline, time_ns now)
-{
-    bool short_wait = deadline > now && deadline - now <= MAX_SPIN;
-    while (short_wait && clock_now() < deadline) {
-    }
-    return short_wait;
-}
-
-static void show_to_tap(const struct pbdp_bus *bus, const uint8_t *bytes, const bool *damaged,
-                        size_t length, time_ns now)
-{
-    if (bus->tap.bytes != NULL && length > 0) {
-        bus->tap.bytes(bus->tap.context, bytes, damaged, length, now);
-    }
-}
-
-/* Returns true when the engine has ended, and false when the port has failed. */
-static bool serve_port(struct pbdp_bus *bus, struct error *error)
-{
-    struct engine_bus *own = &bus->engine->bus;
-    struct port *port = bus->port;
-    struct port_input input = {.length = 0};
-    for (;;) {
-        uint64_t changes = begin_turn(bus);
-        time_ns now = clock_now();
-        engine_receive(own, input.bytes, input.damaged, input.length, now);
-        struct outgoing outgoing = engine_process(own, now);
-        time_ns deadline = engine_deadline(own);
-        show_to_tap(bus, input.bytes, input.damaged, input.length, now);
-        show_to_tap(bus, outgoing.bytes, NULL, outgoing.length, now);
-        if (!end_turn(bus, changes)) {
-            return true;
-        }
-        if (outgoing.length > 0) {
-            if (!port->functions->send(port, outgoing.bytes, outgoing.length, error)) {
-                return false;
-            }
-            deadline = own->driver->functions->sent(own->driver, deadline, clock_now());
-        }
-        if (input.length > 0 && spin_if_short(deadline, now)) {
-            input.length = 0;
-            continue;
-        }
-        if (!port->functions->receive(port, deadline, bus->wake_fd, &input, error)) {
-            return false;
-        }
-        if (input.woken) {
-            drain_wake(bus);
-        }
-    }
-}
-
 void bus_add_event(struct pbdp_bus *bus, enum event_level level, const char *text, const char *more)
 {
     bus_lock(bus);
@@ -140,72 +54,6 @@ void bus_add_event(struct pbdp_bus *bus, enum event_level level, const char *tex
     events_add(&bus->engine->events, EVENT_BUS, level, NULL, "%s%s", text, more);
     bus_unlock(bus);
     pthread_cond_broadcast(&bus->changed);
-}
-
-/* Returns false if the engine ends before the port is back. */
-static bool await_port(struct pbdp_bus *bus, const struct error *cause, time_ns pause)
-{
-    bus->port->functions->close(bus->port);
-    bus->port = NULL;
-    bus_add_event(bus, EVENT_ERROR, cause->text, ". No value is valid until the port is back");
-    for (;;) {
-        uint64_t changes = begin_turn(bus);
-        engine_offline(&bus->engine->bus, clock_now());
-        if (!end_turn(bus, changes)) {
-            return false;
-        }
-        if (bus->port != NULL) {
-            bus_add_event(bus, EVENT_INFO, bus->bench->bus.port, " is back");
-            return true;
-        }
-        struct pollfd wake = {.fd = bus->wake_fd, .events = POLLIN};
-        struct error error;
-        if (clock_poll(&wake, 1, clock_now() + REOPEN_INTERVAL) > 0) {
-            drain_wake(bus);
-        } else if ((pause -= REOPEN_INTERVAL) <= 0) {
-            bus_open_port(bus, &error);
-        }
-    }
-}
-
-static void ask_for_real_time(struct pbdp_bus *bus)
-{
-    struct sched_param parameters = {.sched_priority = bus->bench->priority};
-    if (parameters.sched_priority > 0 &&
-        pthread_setschedparam(pthread_self(), SCHED_FIFO, &parameters) != 0) {
-        bus_add_event(bus, EVENT_WARNING,
-                      "real-time priority was refused, so the bus runs without it. ",
-                      "Allow it with `rtprio` in /etc/security/limits.conf, or LimitRTPRIO in a "
-                      "systemd unit");
-    }
-    if (bus->bench->lock_memory && mlockall(MCL_CURRENT) != 0) {
-        bus_add_event(bus, EVENT_WARNING,
-                      "memory could not be locked, so the bus runs without that. ",
-                      "Allow it with `memlock` in /etc/security/limits.conf, or LimitMEMLOCK in a "
-                      "systemd unit");
-    }
-}
-
-static void *run_thread(void *context)
-{
-    USE_PLAIN_LOCALE;
-    struct pbdp_bus *bus = context;
-    prctl(PR_SET_NAME, "pbdp-bus");
-    /* The usual slack of 50 us is longer than the idle time at 1.5 Mbit/s. */
-    prctl(PR_SET_TIMERSLACK, 1UL);
-    ask_for_real_time(bus);
-    struct error error;
-    /* A port that fails as soon as it is opened is tried less and less often. */
-    for (time_ns pause = 0, opened = clock_now(); !serve_port(bus, &error); opened = clock_now()) {
-        pause = clock_now() - opened < REOPEN_INTERVAL
-                    ? time_earlier(2 * pause + REOPEN_INTERVAL, MAX_REOPEN_PAUSE)
-                    : 0;
-        if (!await_port(bus, &error, pause)) {
-            break;
-        }
-    }
-    eventfd_write(bus->ended_fd, 1);
-    return NULL;
 }
 
 static void init_lock(struct pbdp_bus *bus)
@@ -235,9 +83,16 @@ struct pbdp_bus *bus_create(struct bench *bench, struct error *error)
     init_lock(bus);
     bus->bench = bench;
     bus->engine = engine_create(bench);
-    bus->wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     bus->ended_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (bus->engine == NULL || bus->wake_fd < 0 || bus->ended_fd < 0) {
+    bool good = bus->engine != NULL && bus->ended_fd >= 0;
+    for (; good && bus->line_count < bench_bus_count(bench); bus->line_count++) {
+        struct bus_line *line = &bus->lines[bus->line_count];
+        *line = (struct bus_line){.bus = bus,
+                                  .own = &bus->engine->buses[bus->line_count],
+                                  .wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+        good = line->wake_fd >= 0;
+    }
+    if (!good) {
         error_set(error, NOWHERE, "cannot set up the bus: %s", strerror(errno));
         bus_free(bus);
         return NULL;
@@ -250,9 +105,9 @@ const struct bench *bus_bench(const struct pbdp_bus *bus)
     return bus->bench;
 }
 
-void bus_set_tap(struct pbdp_bus *bus, struct bus_tap tap)
+void bus_set_tap(struct pbdp_bus *bus, size_t index, struct bus_tap tap)
 {
-    bus->tap = tap;
+    bus->lines[index].tap = tap;
 }
 
 void bus_schedule(struct pbdp_bus *bus, struct timed_set *sets, size_t count)
@@ -268,28 +123,39 @@ int bus_ended_fd(const struct pbdp_bus *bus)
 bool bus_open_port(struct pbdp_bus *bus, struct error *error)
 {
     USE_PLAIN_LOCALE;
-    const struct bench *bench = bus->bench;
-    if (bench->bus.port == NULL) {
-        return FAIL(error, "%s: names no port; add `port = /dev/ttyUSB0` or `port = sim` to [bus]",
-                    bench->file);
+    for (struct bus_line *line = bus->lines; line < bus->lines + bus->line_count; line++) {
+        if (line->port == NULL && !bus_open_line(line, error)) {
+            return false;
+        }
     }
-    bus->port = bench->bus.fieldbus->open_port(bench, error);
-    return bus->port != NULL;
+    return true;
 }
 
 bool bus_start(struct pbdp_bus *bus, struct engine_plan plan, struct error *error)
 {
     USE_PLAIN_LOCALE;
-    if (bus->port == NULL && !bus_open_port(bus, error)) {
+    if (!bus_open_port(bus, error)) {
         return false;
     }
-    bus_lock(bus);
-    engine_start(bus->engine, plan, bus->port->paced, clock_now());
-    if (bus->port->warning[0] != '\0') {
-        events_add(&bus->engine->events, EVENT_BUS, EVENT_WARNING, NULL, "%s", bus->port->warning);
+    unsigned paced = 0;
+    for (size_t i = 0; i < bus->line_count; i++) {
+        paced |= (unsigned)bus->lines[i].port->paced << i;
     }
-    int result = thread_start(&bus->thread, run_thread, bus);
-    bus->started = result == 0;
+    bus_lock(bus);
+    engine_start(bus->engine, plan, paced, clock_now());
+    int result = 0;
+    for (struct bus_line *line = bus->lines; line < bus->lines + bus->line_count; line++) {
+        if (line->port->warning[0] != '\0') {
+            events_add(&bus->engine->events, EVENT_BUS, EVENT_WARNING, NULL, "%s",
+                       line->port->warning);
+        }
+        result = result != 0 ? result : thread_start(&line->thread, bus_run_line, line);
+        line->has_thread = result == 0;
+        bus->started |= line->has_thread;
+        if (bus->started && !line->has_thread) {
+            engine_bus_ended(line->own, NULL);
+        }
+    }
     bus_unlock(bus);
     return result == 0 || FAIL(error, "cannot start the bus thread: %s", strerror(result));
 }
@@ -311,12 +177,18 @@ void bus_free(struct pbdp_bus *bus)
     }
     if (bus->started) {
         bus_stop(bus);
-        pthread_join(bus->thread, NULL);
     }
-    if (bus->port != NULL) {
-        bus->port->functions->close(bus->port);
+    for (struct bus_line *line = bus->lines; line < bus->lines + bus->line_count; line++) {
+        if (line->has_thread) {
+            pthread_join(line->thread, NULL);
+        }
     }
-    close(bus->wake_fd);
+    for (struct bus_line *line = bus->lines; line < bus->lines + bus->line_count; line++) {
+        if (line->port != NULL) {
+            line->port->functions->close(line->port);
+        }
+        close(line->wake_fd);
+    }
     close(bus->ended_fd);
     pthread_cond_destroy(&bus->changed);
     pthread_mutex_destroy(&bus->lock);

@@ -1,4 +1,4 @@
-/* A bench with the thread that owns its port and drives its engine: from its making to its end. */
+/* A bench with the threads that own its ports and drive its engine: from its making to its end. */
 #ifndef STACK_BUS_BUS_H
 #define STACK_BUS_BUS_H
 
@@ -19,7 +19,7 @@ struct pbdp_bus *bus_create(struct bench *bench, struct error *error);
 const struct bench *bus_bench(const struct pbdp_bus *bus);
 
 /* Before the start. The sets are the caller's, to look at again after the end. */
-void bus_set_tap(struct pbdp_bus *bus, struct bus_tap tap);
+void bus_set_tap(struct pbdp_bus *bus, size_t index, struct bus_tap tap);
 void bus_schedule(struct pbdp_bus *bus, struct timed_set *sets, size_t count);
 
 /* Sends nothing yet. */

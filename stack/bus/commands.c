@@ -99,7 +99,9 @@ pbdp_status bus_set(struct pbdp_bus *bus, const char *name, const struct given_v
     } else if (!engine_set(bus->engine, ref, &value, wait ? &outcome : NULL, error)) {
         error_prepend(error, NOWHERE, "%s", name);
         status = bus->engine->phase > ENGINE_RUNNING ? PBDP_BUS_FAILED : PBDP_DEVICE_FAILED;
-    } else if (wait) {
+    }
+    bus_wake(bus);
+    if (status == PBDP_OK && wait) {
         status = edge ? await_edge(bus, ref.station, &outcome, name, error)
                       : await_output(bus, ref.station, name, error);
     }
@@ -134,7 +136,7 @@ static pbdp_status await_mode(struct pbdp_bus *bus, pbdp_mode mode, struct error
 static void await_cycle_in_mode(struct pbdp_bus *bus, pbdp_mode mode)
 {
     const struct engine *engine = bus->engine;
-    while (mode != PBDP_STOP && engine->phase == ENGINE_RUNNING && !engine->bus.driver->cut_off &&
+    while (mode != PBDP_STOP && engine->phase == ENGINE_RUNNING && !engine_is_cut_off(engine) &&
            engine->mode == mode && engine->last_cycle_start < engine->mode_since) {
         bus_await(bus, TIME_NEVER);
     }

@@ -9,17 +9,26 @@
 #include "stack/engine/engine.h"
 #include "stack/port/port.h"
 
-struct pbdp_bus {
-    struct bench *bench;
-    struct engine *engine; /* touch it only between bus_lock and bus_unlock */
+/* One of a bench's buses, with the thread that owns its port. */
+struct bus_line {
+    struct pbdp_bus *bus;
+    struct engine_bus *own;
     struct port *port;
     struct bus_tap tap;
     pthread_t thread;
+    bool has_thread;
+    int wake_fd;
+};
+
+struct pbdp_bus {
+    struct bench *bench;
+    struct engine *engine; /* touch it only between bus_lock and bus_unlock */
+    struct bus_line lines[BENCH_MAX_BUSES];
+    size_t line_count;
     bool started;
     pthread_mutex_t lock;
     pthread_cond_t changed;
     unsigned waiters;
-    int wake_fd;
     int ended_fd;
     atomic_bool stop_wanted;
     atomic_bool claimed; /* by a call of pbdp_start */
@@ -34,10 +43,14 @@ struct pbdp_bus {
 /* The bus waits for this lock, so hold it only to copy or to queue. */
 void bus_lock(struct pbdp_bus *bus);
 void bus_unlock(struct pbdp_bus *bus);
-/* Has the bus thread look at what was changed under the lock. */
+/* Has the buses' threads look at what was changed under the lock. */
 void bus_wake(struct pbdp_bus *bus);
 /* With the lock held: sleeps until the engine has news. False once the deadline has passed. */
 bool bus_await(struct pbdp_bus *bus, time_ns deadline);
+
+/* The body of a line's thread. */
+void *bus_run_line(void *context);
+bool bus_open_line(struct bus_line *line, struct error *error);
 
 /* With the lock held: PBDP_OK while the bus has been started and has not ended. */
 pbdp_status bus_check_alive(const struct pbdp_bus *bus, struct error *error);

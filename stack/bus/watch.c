@@ -7,22 +7,24 @@
 struct bus_status bus_status(struct pbdp_bus *bus)
 {
     const struct engine *engine = bus->engine;
-    const struct driver *driver = engine->bus.driver;
     bus_lock(bus);
     struct bus_status status = {
         .started = bus->started,
         .starting = engine->phase <= ENGINE_RUNNING && engine->bringing_up &&
                     (engine->phase == ENGINE_STARTING || engine->wanted_mode != PBDP_STOP),
         .has_cycled = engine->cycles_begun > 0,
-        .displaced = driver->displaced,
         .mode = engine->mode,
         .samples = engine->samples.count,
         .events = engine->events.count,
-        .skipped_cycles = driver->skipped_cycles,
-        .stray_bytes = driver->stray_bytes,
         .origin = engine->origin,
         .now = engine->events.now,
         .failure = engine->failure};
+    for (size_t i = 0; i < engine->bus_count; i++) {
+        const struct driver *driver = engine->buses[i].driver;
+        status.displaced |= driver->displaced;
+        status.skipped_cycles += driver->skipped_cycles;
+        status.stray_bytes += driver->stray_bytes;
+    }
     bus_unlock(bus);
     return status;
 }

@@ -39,25 +39,36 @@ static void withdraw_old_inputs(struct station_link *link, time_ns cycle_start)
     }
 }
 
-static time_ns oldest_input_time(const struct station_link *link)
+/* Another bus's may have lapsed since its cycle, or been withdrawn. */
+static uint32_t shown_parts(const struct engine_station *own, time_ns cycle_start)
 {
-    time_ns oldest = link_last_heard(link);
-    for (size_t i = 0; i < link->station->input_parts; i++) {
-        if (link->state.valid_parts >> i & 1) {
-            oldest = time_earlier(oldest, link->state.part_times[i]);
+    uint32_t parts = own->shown->valid_parts & own->link.state.valid_parts;
+    for (size_t i = 0; own->shown != &own->link.state && i < own->link.station->input_parts; i++) {
+        if (cycle_start - own->shown->part_times[i] > own->link.station->bus->max_age) {
+            parts &= ~(1U << i);
+        }
+    }
+    return parts;
+}
+
+static time_ns oldest_input_time(const struct engine_station *own, uint32_t parts)
+{
+    time_ns oldest = link_last_heard(&own->link);
+    for (size_t i = 0; i < own->link.station->input_parts; i++) {
+        if (parts >> i & 1) {
+            oldest = time_earlier(oldest, own->shown->part_times[i]);
         }
     }
     return oldest;
 }
 
-static struct image image_of(const struct engine_station *own)
+static struct image image_of(const struct engine_station *own, uint32_t parts)
 {
-    const struct station_state *state = &own->link.state;
-    bool valid = link_has_inputs(&own->link) &&
-                 !(own->link.station->values_await_setup && own->setup.with_writes);
+    const struct station_state *state = own->shown;
+    bool valid = parts != 0 && !(own->link.station->values_await_setup && own->setup.with_writes);
     return (struct image){valid ? state->inputs : NULL,
                           valid && state->has_sent ? state->sent : NULL, state->diag_bits,
-                          own->scales, ~state->valid_parts};
+                          own->scales, ~parts};
 }
 
 static void record_sample(struct engine *engine, time_ns cycle_start)
@@ -68,14 +79,17 @@ static void record_sample(struct engine *engine, time_ns cycle_start)
     engine->bringing_up = false;
     struct sample *sample = samples_add(&engine->samples);
     sample->cycle = engine->samples.count;
-    sample->time = cycle_start - engine->origin;
+    /* A bus that takes the lead may have begun its cycle before the last sample. */
+    engine->last_sample_time = sample->time =
+        time_later(cycle_start - engine->origin, engine->last_sample_time);
     sample->mode = engine->mode;
     for (size_t i = 0; i < engine->bench->station_count; i++) {
         struct engine_station *own = &engine->stations[i];
-        sample_put(&engine->samples.layout, sample, i, image_of(own));
-        own->sampled_version = own->link.state.confirmed_version;
+        uint32_t parts = shown_parts(own, cycle_start);
+        sample_put(&engine->samples.layout, sample, i, image_of(own, parts));
+        own->sampled_version = own->shown->confirmed_version;
         own->scale_failed = setup_has_failed(&own->setup, cycle_start);
-        sample->stations[i].time = oldest_input_time(&own->link) - engine->origin;
+        sample->stations[i].time = oldest_input_time(own, parts) - engine->origin;
         sample->stations[i].state = link_condition_name(&own->link, engine->mode);
     }
     if (engine->samples.count == engine->plan.cycles) {
@@ -87,8 +101,7 @@ static bool setup_under_way(const struct engine *engine, time_ns now)
 {
     for (size_t i = 0; i < engine->bench->station_count; i++) {
         const struct engine_station *own = &engine->stations[i];
-        if (own->link.state.settling ||
-            (link_has_inputs(&own->link) && setup_is_busy(&own->setup))) {
+        if (own->shown->settling || (shown_parts(own, now) != 0 && setup_is_busy(&own->setup))) {
             return now - engine->first_cycle < SETUP_PATIENCE;
         }
     }
@@ -108,8 +121,9 @@ static bool start_up_is_over(const struct engine *engine, time_ns now)
     bool settled = true;
     for (size_t i = 0; i < engine->bench->station_count; i++) {
         const struct station_link *link = &engine->stations[i].link;
-        settled &=
-            (link_has_inputs(link) || link->state.given_up) && !awaits_low_half(engine, i, now);
+        settled &= (shown_parts(&engine->stations[i], now) != 0 || link->state.given_up ||
+                    link->driver->cut_off) &&
+                   !awaits_low_half(engine, i, now);
     }
     return settled || (now - engine->first_cycle >= START_UP_PATIENCE &&
                        engine->cycles_begun > START_UP_CYCLES);
@@ -140,7 +154,8 @@ void engine_cycle_begins(struct engine_bus *bus, time_ns now)
     bus->cycle_start = now;
     bus->cycle_cut = false;
     engine->cycles_begun++;
-    if (engine->phase == ENGINE_RUNNING && engine->samples.count > 0) {
+    if (engine->phase == ENGINE_RUNNING && engine->samples.count > 0 &&
+        bus == engine_leader(engine)) {
         timetable_begin_cycle(engine, now - engine->origin);
     }
     for (size_t i = 0; i < bus->settings->station_count; i++) {
@@ -172,14 +187,17 @@ void engine_cycle_done(struct engine_bus *bus, time_ns now)
         if (reading_scales) {
             outputs_follow_scales(own, own->scales);
         }
+        if (own->shown == &own->last_cycle) {
+            own->last_cycle = own->link.state;
+        }
     }
     timetable_end_cycle(engine);
     /* Also in Operate, whose first outputs may load a parameter set with other scales. */
     if (engine->bringing_up && setup_under_way(engine, now)) {
         return;
     }
-    if (engine->phase == ENGINE_RUNNING) {
-        if (engine->last_cycle_start != 0) {
+    if (engine->phase == ENGINE_RUNNING && bus == engine_leader(engine)) {
+        if (engine->last_cycle_start != 0 && bus->cycle_start > engine->last_cycle_start) {
             histogram_add(&engine->cycle_times, bus->cycle_start - engine->last_cycle_start);
         }
         engine->last_cycle_start = bus->cycle_start;
@@ -193,8 +211,14 @@ void engine_cycle_missed(struct engine_bus *bus, time_ns now)
 {
     struct engine *engine = bus->engine;
     engine->changes++;
-    engine->last_cycle_start = 0;
     engine_check_auto_clear(engine, now);
+    for (size_t i = 0; i < bus->settings->station_count; i++) {
+        bus->stations[i].last_cycle = (struct station_state){0};
+    }
+    if (bus != engine_leader(engine)) {
+        return;
+    }
+    engine->last_cycle_start = 0;
     if (engine->phase == ENGINE_STARTING) {
         engine_begin_running(engine);
     }

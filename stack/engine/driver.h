@@ -62,6 +62,7 @@ struct driver {
     struct engine_bus *bus;
     const char
         *clear_outputs; /* what becomes of them in Clear, as in "outputs are sent as zeros" */
+    bool poked;         /* the engine has given it something new since it last ran */
     bool cut_off;       /* from the bus, for the time being */
     bool displaced;     /* by another master, for good */
     uint64_t skipped_cycles;

@@ -6,13 +6,15 @@
 #include "stack/engine/parts.h"
 #include "stack/fieldbus.h"
 
-static void init_station(struct engine *engine, size_t index)
+static void init_station(struct engine_bus *bus, size_t index)
 {
-    const struct station *station = &engine->bench->stations[index];
-    struct engine_station *own = &engine->stations[index];
+    struct engine *engine = bus->engine;
+    const struct station *station = &bus->settings->stations[index];
+    struct engine_station *own = &bus->stations[index];
+    own->shown = engine->bus_count > 1 ? &own->last_cycle : &own->link.state;
     own->link.station = station;
-    own->link.driver = engine->bus.driver;
-    own->link.index = (size_t)(station - station->bus->stations);
+    own->link.driver = bus->driver;
+    own->link.index = index;
     own->link.events = &engine->events;
     memcpy(own->link.outputs, station->initial_outputs, station->output_length);
     memcpy(own->scales, station->scales, sizeof own->scales);
@@ -25,26 +27,38 @@ static void init_station(struct engine *engine, size_t index)
     edges_rearm(&own->edges);
 }
 
+static bool init_bus(struct engine *engine, size_t index)
+{
+    const struct bench_bus *settings = bench_bus_at(engine->bench, index);
+    struct engine_bus *bus = &engine->buses[index];
+    *bus = (struct engine_bus){.engine = engine,
+                               .settings = settings,
+                               .stations = engine->stations +
+                                           (settings->stations - engine->bench->stations)};
+    bus->driver = settings->fieldbus->create_driver(bus, settings);
+    for (size_t i = 0; bus->driver != NULL && i < settings->station_count; i++) {
+        init_station(bus, i);
+    }
+    return bus->driver != NULL;
+}
+
 struct engine *engine_create(const struct bench *bench)
 {
     struct engine *engine = calloc(1, sizeof *engine);
     if (engine == NULL) {
         return NULL;
     }
-    struct engine_bus *bus = &engine->bus;
     engine->bench = bench;
+    engine->bus_count = bench_bus_count(bench);
     engine->stations = calloc(bench->station_count + 1, sizeof *engine->stations);
-    *bus = (struct engine_bus){
-        .engine = engine, .settings = &bench->bus, .stations = engine->stations};
-    if (engine->stations == NULL || !samples_init(&engine->samples, bench) ||
-        (bus->driver = bench->bus.fieldbus->create_driver(bus, &bench->bus)) == NULL) {
+    bool good = engine->stations != NULL && samples_init(&engine->samples, bench);
+    for (size_t i = 0; good && i < engine->bus_count; i++) {
+        good = init_bus(engine, i);
+    }
+    if (!good) {
         engine_free(engine);
-        return NULL;
     }
-    for (size_t i = 0; i < bench->station_count; i++) {
-        init_station(engine, i);
-    }
-    return engine;
+    return good ? engine : NULL;
 }
 
 void engine_free(struct engine *engine)
@@ -52,12 +66,22 @@ void engine_free(struct engine *engine)
     if (engine == NULL) {
         return;
     }
-    if (engine->bus.driver != NULL) {
-        engine->bus.driver->functions->free(engine->bus.driver);
+    for (size_t i = 0; i < engine->bus_count && engine->buses[i].driver != NULL; i++) {
+        engine->buses[i].driver->functions->free(engine->buses[i].driver);
     }
     samples_free(&engine->samples);
     free(engine->stations);
     free(engine);
+}
+
+const struct engine_bus *engine_leader(const struct engine *engine)
+{
+    for (size_t i = 0; i < engine->bus_count; i++) {
+        if (!engine->buses[i].driver->cut_off) {
+            return &engine->buses[i];
+        }
+    }
+    return engine->buses;
 }
 
 static void warn_of_unknown_scale(struct engine *engine, const struct station *station)
@@ -74,13 +98,16 @@ static void warn_of_unknown_scale(struct engine *engine, const struct station *s
     }
 }
 
-void engine_start(struct engine *engine, struct engine_plan plan, bool paced, time_ns now)
+void engine_start(struct engine *engine, struct engine_plan plan, unsigned paced, time_ns now)
 {
     const struct bench *bench = engine->bench;
-    engine->bus.driver->functions->start(engine->bus.driver, paced, now);
+    for (size_t i = 0; i < engine->bus_count; i++) {
+        struct engine_bus *bus = &engine->buses[i];
+        bus->driver->functions->start(bus->driver, paced >> i & 1, now);
+        bus->last_ran = bus->due = TIME_NEVER;
+    }
     engine->plan = plan;
     engine->events.now = now;
-    engine->bus.last_ran = engine->bus.due = TIME_NEVER;
     timetable_begin_cycle(engine, 0);
     if (plan.mode == PBDP_STOP) {
         engine_begin_running(engine);
@@ -95,14 +122,22 @@ void engine_start(struct engine *engine, struct engine_plan plan, bool paced, ti
 void engine_bus_ended(struct engine_bus *bus, const struct error *failure)
 {
     struct engine *engine = bus->engine;
-    if (failure != NULL) {
+    if (failure != NULL && engine->failure.text[0] == '\0') {
         engine->failure = *failure;
     }
-    for (size_t i = 0; i < engine->bench->station_count; i++) {
-        edges_abort(&engine->stations[i].edges, "the station never got its outputs");
+    for (size_t i = 0; i < bus->settings->station_count; i++) {
+        edges_abort(&bus->stations[i].edges, "the station never got its outputs");
+    }
+    bus->ended = true;
+    bus->mode = PBDP_STOP;
+    engine->changes++;
+    for (size_t i = 0; i < engine->bus_count; i++) {
+        if (!engine->buses[i].ended) {
+            engine_stop(engine);
+            return;
+        }
     }
     engine->phase = ENGINE_ENDED;
-    engine->changes++;
 }
 
 void engine_stop(struct engine *engine)
@@ -117,7 +152,7 @@ static time_ns planned_end(const struct engine *engine)
 {
     bool timed = engine->phase == ENGINE_RUNNING && engine->plan.duration > 0;
     /* A set between the last cycle and the end gets a cycle of its own. */
-    timed = timed && (engine->wanted_mode == PBDP_STOP || engine->bus.driver->cut_off ||
+    timed = timed && (engine->wanted_mode == PBDP_STOP || engine_is_cut_off(engine) ||
                       !timetable_is_busy(engine));
     return timed && engine->samples.count > 0 ? engine->origin + engine->plan.duration : TIME_NEVER;
 }
@@ -159,26 +194,37 @@ static void follow_plan(struct engine *engine, time_ns now)
     }
 }
 
+/* Until the driver returns, what it says of its bus bears that bus's name. */
+static void give_the_word(struct engine_bus *bus, time_ns now)
+{
+    bus->engine->events.now = now;
+    bus->engine->events.bus = bus->engine->bus_count > 1 ? bus->settings->name : NULL;
+}
+
 void engine_receive(struct engine_bus *bus, const uint8_t *bytes, const bool *damaged,
                     size_t length, time_ns now)
 {
-    bus->engine->events.now = now;
+    give_the_word(bus, now);
     bus->driver->functions->receive(bus->driver, bytes, damaged, length, now);
+    bus->engine->events.bus = NULL;
 }
 
 struct outgoing engine_process(struct engine_bus *bus, time_ns now)
 {
     struct engine *engine = bus->engine;
-    if (engine->phase == ENGINE_ENDED) {
+    if (bus->ended) {
         return (struct outgoing){0};
     }
     engine->events.now = now;
     engine_count_standstill(bus, now);
     follow_plan(engine, now);
+    give_the_word(bus, now);
     struct outgoing outgoing = bus->driver->functions->process(bus->driver, now);
+    engine->events.bus = NULL;
+    bus->driver->poked = false;
     bus->last_ran = now;
     bus->due = time_later(now, engine_deadline(bus));
-    return engine->phase == ENGINE_ENDED ? (struct outgoing){0} : outgoing;
+    return bus->ended ? (struct outgoing){0} : outgoing;
 }
 
 time_ns engine_deadline(const struct engine_bus *bus)
@@ -197,6 +243,7 @@ void engine_offline(struct engine_bus *bus, time_ns now)
     bus->last_ran = bus->due = TIME_NEVER;
     follow_plan(bus->engine, now);
     bus->driver->functions->offline(bus->driver, now);
+    bus->driver->poked = false;
 }
 
 struct station_state *engine_station_state(struct engine_bus *bus, size_t station)

@@ -23,6 +23,9 @@ enum engine_phase {
 
 struct engine_station {
     struct station_link link;
+    /* For the samples. With several buses, a copy from the end of its own bus's last cycle. */
+    const struct station_state *shown;
+    struct station_state last_cycle;
     struct edges edges;
     struct scale scales[MAX_CHANNELS];
     struct scale output_scales[MAX_CHANNELS]; /* in which the stored outputs are meant */
@@ -39,6 +42,8 @@ struct engine_bus {
     const struct bench_bus *settings;
     struct driver *driver;
     struct engine_station *stations;
+    pbdp_mode mode;
+    bool ended;
     time_ns cycle_start;
     bool cycle_cut;   /* by a stand-still */
     time_ns last_ran; /* TIME_NEVER while there is no port */
@@ -49,10 +54,16 @@ struct engine {
     const struct bench *bench;
     struct engine_plan plan;
     enum engine_phase phase;
-    pbdp_mode mode;
+    pbdp_mode mode; /* the highest of the buses' */
     pbdp_mode wanted_mode;
     time_ns mode_since;
-    struct engine_bus bus;
+    union {
+        struct engine_bus bus; /* the first */
+        struct engine_bus buses[BENCH_MAX_BUSES];
+    };
+    size_t bus_count;
+    time_ns standstill_told_at;
+    time_ns last_sample_time;
     struct engine_station *stations;
     bool bringing_up; /* from a start-up until its first sample */
     struct timetable timetable;
@@ -76,8 +87,8 @@ struct engine {
 struct engine *engine_create(const struct bench *bench);
 void engine_free(struct engine *engine);
 
-/* `paced`: bytes take their time on this port's wire. */
-void engine_start(struct engine *engine, struct engine_plan plan, bool paced, time_ns now);
+/* `paced` has a bit for each bus on whose wire bytes take their time. */
+void engine_start(struct engine *engine, struct engine_plan plan, unsigned paced, time_ns now);
 /* Goes to Clear, releases the stations, and ends. */
 void engine_stop(struct engine *engine);
 
@@ -87,6 +98,14 @@ void engine_receive(struct engine_bus *bus, const uint8_t *bytes, const bool *da
 struct outgoing engine_process(struct engine_bus *bus, time_ns now);
 time_ns engine_deadline(const struct engine_bus *bus);
 void engine_offline(struct engine_bus *bus, time_ns now);
+
+/* The bus whose cycles make the samples: the first that is not cut off, or else the first. */
+const struct engine_bus *engine_leader(const struct engine *engine);
+
+static inline bool engine_is_cut_off(const struct engine *engine)
+{
+    return engine_leader(engine)->driver->cut_off;
+}
 
 /* From Stop, the stations are brought up as at the start. */
 bool engine_set_mode(struct engine *engine, pbdp_mode mode, struct error *error);

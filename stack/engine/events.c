@@ -13,9 +13,11 @@ struct event *events_add(struct events *events, enum event_kind kind, enum event
     event->kind = kind;
     event->level = level;
     event->station = station;
-    int used = station == NULL ? 0
-                               : snprintf(event->text, sizeof event->text,
-                                          "%s (%u): ", station->name, station->address);
+    int used = station != NULL ? snprintf(event->text, sizeof event->text,
+                                          "%s (%u): ", station->name, station->address)
+               : events->bus != NULL
+                   ? snprintf(event->text, sizeof event->text, "bus %s: ", events->bus)
+                   : 0;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(event->text + used, sizeof event->text - (size_t)used, format, arguments);

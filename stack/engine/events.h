@@ -35,7 +35,8 @@ struct event {
 struct events {
     struct event ring[EVENT_CAPACITY];
     uint64_t count;
-    time_ns now; /* stamps what is added */
+    const char *bus; /* with several: the one whose driver is speaking, or NULL */
+    time_ns now;     /* stamps what is added */
 };
 
 /* The event is valid until the next is added. */

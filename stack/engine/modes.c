@@ -1,4 +1,6 @@
 /* Stop, Clear and Operate: what is asked for, what is allowed, and auto-clear. */
+#include <string.h>
+
 #include "stack/engine/parts.h"
 
 const struct station_link *engine_missing(const struct engine *engine)
@@ -15,11 +17,13 @@ void engine_steer(struct engine *engine)
 {
     bool held_back = engine->wanted_mode == PBDP_OPERATE && engine->mode != PBDP_OPERATE &&
                      engine->bench->auto_clear > 0 && engine_missing(engine) != NULL;
-    struct driver *driver = engine->bus.driver;
-    driver->functions->steer(driver,
-                             (struct driver_goal){held_back ? PBDP_CLEAR : engine->wanted_mode,
-                                                  engine->phase == ENGINE_STARTING,
-                                                  engine->phase >= ENGINE_STOPPING});
+    struct driver_goal goal = {held_back ? PBDP_CLEAR : engine->wanted_mode,
+                               engine->phase == ENGINE_STARTING, engine->phase >= ENGINE_STOPPING};
+    for (size_t i = 0; i < engine->bus_count; i++) {
+        struct driver *driver = engine->buses[i].driver;
+        driver->functions->steer(driver, goal);
+        driver->poked = true;
+    }
 }
 
 void engine_want(struct engine *engine, pbdp_mode mode)
@@ -28,11 +32,27 @@ void engine_want(struct engine *engine, pbdp_mode mode)
     engine_steer(engine);
 }
 
+static void describe_clear(const struct engine *engine, struct error *text)
+{
+    const char *first = engine->bus.driver->clear_outputs;
+    error_set(text, NOWHERE, "%s", first);
+    for (const struct engine_bus *bus = engine->buses; bus < engine->buses + engine->bus_count;
+         bus++) {
+        if (strcmp(bus->driver->clear_outputs, first) != 0) {
+            error_append(text, "; on bus %s, %s", bus->settings->name, bus->driver->clear_outputs);
+        }
+    }
+}
+
 /* `lost` is the station that has caused an auto-clear, or NULL. */
 static void enter_mode(struct engine *engine, pbdp_mode mode, const struct station *lost,
                        time_ns now)
 {
-    const char *outputs = engine->bus.driver->clear_outputs;
+    const char *speaker = engine->events.bus;
+    struct error clear;
+    describe_clear(engine, &clear);
+    const char *outputs = clear.text;
+    engine->events.bus = NULL;
     engine->mode = mode;
     engine->mode_since = now;
     engine->changes++;
@@ -57,12 +77,18 @@ static void enter_mode(struct engine *engine, pbdp_mode mode, const struct stati
             edges_abort(&engine->stations[i].edges, "the bus left Operate");
         }
     }
+    engine->events.bus = speaker;
 }
 
 void engine_mode_entered(struct engine_bus *bus, pbdp_mode mode, time_ns now)
 {
-    if (mode != bus->engine->mode) {
-        enter_mode(bus->engine, mode, NULL, now);
+    struct engine *engine = bus->engine;
+    bus->mode = mode;
+    for (size_t i = 0; i < engine->bus_count; i++) {
+        mode = engine->buses[i].mode > mode ? engine->buses[i].mode : mode;
+    }
+    if (mode != engine->mode) {
+        enter_mode(engine, mode, NULL, now);
     }
 }
 
@@ -74,6 +100,10 @@ void engine_check_auto_clear(struct engine *engine, time_ns now)
         const struct station_link *link = &engine->stations[i].link;
         if (!link_has_inputs(link) &&
             now - time_later(link_last_heard(link), engine->mode_since) >= limit) {
+            for (struct engine_bus *bus = engine->buses; bus < engine->buses + engine->bus_count;
+                 bus++) {
+                bus->mode = bus->mode == PBDP_OPERATE ? PBDP_CLEAR : bus->mode;
+            }
             enter_mode(engine, PBDP_CLEAR, link->station, now);
             engine_want(engine, engine->wanted_mode == PBDP_STOP ? PBDP_STOP : PBDP_CLEAR);
         }
@@ -83,7 +113,7 @@ void engine_check_auto_clear(struct engine *engine, time_ns now)
 static bool may_operate(const struct engine *engine, struct error *error)
 {
     const struct station_link *missing = engine_missing(engine);
-    if (engine->bus.driver->cut_off) {
+    if (engine_is_cut_off(engine)) {
         return FAIL(error, "the port or the token is missing; ask for Operate once it is back");
     }
     if (engine->wanted_mode != PBDP_STOP && engine->bench->auto_clear > 0 && missing != NULL) {

@@ -83,6 +83,9 @@ static bool prepare_outputs(struct engine *engine, struct engine_station *own,
 bool engine_submit(struct engine *engine, size_t station, struct transfer *transfer)
 {
     struct engine_station *own = &engine->stations[station];
+    if (own->link.driver->bus->ended) {
+        return FAIL(&transfer->failure, "not sent, since the bus has ended");
+    }
     transfer->rescaling = transfer->kind != TRANSFER_READ
                               ? rescaling_object(own->link.station, transfer->address)
                               : NULL;

@@ -66,7 +66,10 @@ void engine_count_standstill(struct engine_bus *bus, time_ns now)
     if (!clears && dropped == NULL && gap < bus->settings->max_age) {
         return;
     }
-    if (engine->mode != PBDP_STOP || clears) {
+    /* Each bus finds the same gap. */
+    bool told = engine->standstill_told_at > bus->last_ran;
+    if ((engine->mode != PBDP_STOP && !told) || clears) {
+        engine->standstill_told_at = now;
         report(engine, gap, clears, dropped);
     }
     if (clears) {

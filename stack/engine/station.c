@@ -2,6 +2,7 @@
 
 uint64_t link_push_outputs(struct station_link *link)
 {
+    link->driver->poked = true;
     link->driver->functions->put_outputs(link->driver, link->index, link->outputs,
                                          ++link->outputs_version);
     return link->outputs_version;
@@ -10,6 +11,7 @@ uint64_t link_push_outputs(struct station_link *link)
 static void begin_first(struct station_link *link)
 {
     if (link->transfers != NULL) {
+        link->driver->poked = true;
         link->driver->functions->begin_transfer(link->driver, link->index, link->transfers);
     }
 }

@@ -60,7 +60,8 @@ static void take_turn(struct engine *engine, struct timed_set *set, time_ns elap
     if (set->after != NULL && set->after->at == set->at) {
         set->state = TIMED_DONE;
         report(engine, set, EVENT_WARNING, "left out, since another value is given for that time");
-    } else if (set->after != NULL && elapsed - set->after->at > engine->bench->bus.max_age) {
+    } else if (set->after != NULL &&
+               elapsed - set->after->at > engine_leader(engine)->settings->max_age) {
         /* After a gap, a pulse that is long over must not go out. */
         give_up(engine, set, "not sent, since no cycle ran until the next value was due");
     } else if (before != NULL && before->state <= TIMED_STORED &&

@@ -46,7 +46,9 @@ bool option_check_fieldbus(const struct arguments *arguments, const struct field
 bool option_line_overrides(const struct arguments *arguments, struct bench_options *options,
                            struct error *error)
 {
-    *options = (struct bench_options){.port = option_text(arguments, "port"),
+    *options = (struct bench_options){.only_bus = option_text(arguments, "bus"),
+                                      .several_buses = arguments->command->takes_several_buses,
+                                      .port = option_text(arguments, "port"),
                                       .ring = option_text(arguments, "ring") != NULL,
                                       .rs485 = option_text(arguments, "rs485") != NULL};
     if (arguments->command->profibus_only && options->port != NULL &&

@@ -7,6 +7,7 @@
 
 /* clang-format off */
 #define PORT_OPTION {"port", "PORT", "a tty, ftdi:SERIAL, tcp:HOST:PORT, slcan:TTY, can:NAME or sim", false}
+#define BUS_OPTION {"bus", "NAME", "of a bench with several buses, only this one; [bus] is main", false}
 #define BAUD_OPTION {"baud", "RATE", "such as 187500, 500k or 1.5M", false}
 #define RS485_OPTION {"rs485", NULL, "have the kernel switch the transmitter of a native UART", false}
 #define LINE_OPTIONS                                                                               \

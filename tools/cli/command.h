@@ -42,6 +42,7 @@ struct command {
     const struct option_spec *options; /* ends with a NULL name */
     size_t min_operands;
     size_t max_operands;
+    bool takes_several_buses;
     bool profibus_only;
     enum exit_status (*run)(const struct arguments *arguments);
 };

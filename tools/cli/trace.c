@@ -30,7 +30,7 @@ struct bus_tap trace_tap(uint32_t baud)
 
 void trace_attach(struct pbdp_bus *bus)
 {
-    bus_set_tap(bus, trace_tap(bus_bench(bus)->bus.baud));
+    bus_set_tap(bus, 0, trace_tap(bus_bench(bus)->bus.baud));
 }
 
 bool trace_close(void)

@@ -64,12 +64,27 @@ static const struct encoder {
 } encoders[] = {[PROTOCOL_PROFIBUS] = {print_bench, bench_json, check_telegrams},
                 [PROTOCOL_CANOPEN] = {print_can_bench, can_bench_json, check_can_frames}};
 
-static struct bench *load_without_port(const struct arguments *arguments, struct error *error)
+static struct bench *load_without_port(const struct arguments *arguments, bool for_programs,
+                                       struct error *error)
 {
     struct bench_options options = {.port = option_text(arguments, "port"),
                                     .baud_text = option_text(arguments, "baud"),
+                                    .only_bus = option_text(arguments, "bus"),
+                                    .several_buses = !for_programs,
                                     .without_port = true};
     return bench_load(arguments->operands[0], &options, error);
+}
+
+static void print_buses(const struct bench *bench)
+{
+    for (size_t i = 0; i < bench_bus_count(bench); i++) {
+        const struct bench_bus *bus = bench_bus_at(bench, i);
+        if (bench_bus_count(bench) > 1) {
+            fputs(i > 0 ? "\n" : "", stdout);
+            print_line(stdout, "[bus %s]", bus->name);
+        }
+        encoders[bus->fieldbus->protocol].print(bus->alone);
+    }
 }
 
 static enum exit_status encode(const struct arguments *arguments)
@@ -77,7 +92,9 @@ static enum exit_status encode(const struct arguments *arguments)
     struct error error;
     bool json = false;
     struct bench *bench =
-        option_json(arguments, &json, &error) ? load_without_port(arguments, &error) : NULL;
+        option_json(arguments, &json, &error)
+            ? load_without_port(arguments, json || option_text(arguments, "check") != NULL, &error)
+            : NULL;
     if (bench == NULL) {
         return print_failure(&error, EXIT_WRONG_CALL);
     }
@@ -93,7 +110,7 @@ static enum exit_status encode(const struct arguments *arguments)
     } else if (json) {
         status = print_json(encoder->json(bench));
     } else {
-        encoder->print(bench);
+        print_buses(bench);
     }
     bench_free(bench);
     return status;
@@ -110,6 +127,7 @@ const struct command encode_command = {
                                      {"check", "FILE", "compare with a saved JSON result", false},
                                      PORT_OPTION,
                                      BAUD_OPTION,
+                                     BUS_OPTION,
                                      {0}},
     .min_operands = 1,
     .max_operands = 1,

@@ -20,6 +20,7 @@ const struct command run_command = {
         (const struct option_spec[]){
             PORT_OPTION,
             BAUD_OPTION,
+            BUS_OPTION,
             LINE_OPTIONS,
             RUN_OPTIONS,
             {"priority", "N", "real-time priority of the bus thread, 1 to 99", false},
@@ -27,5 +28,6 @@ const struct command run_command = {
             {0}},
     .min_operands = 1,
     .max_operands = 1,
+    .takes_several_buses = true,
     .run = run,
 };

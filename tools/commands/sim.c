@@ -4,6 +4,7 @@
 #include "stack/fieldbus.h"
 #include "stack/port/clock.h"
 #include "stack/profibus/sim/server.h"
+#include "tools/cli/bench_option.h"
 #include "tools/cli/command.h"
 #include "tools/cli/interrupt.h"
 #include "tools/cli/print.h"
@@ -97,8 +98,10 @@ static enum exit_status sim(const struct arguments *arguments)
         print_line(stderr, "pbdp sim: --link PATH is missing; it is the port that `run` opens");
         return EXIT_WRONG_CALL;
     }
-    struct bench_options options = {
-        .baud_text = option_text(arguments, "baud"), .without_port = true, .without_run = true};
+    struct bench_options options = {.baud_text = option_text(arguments, "baud"),
+                                    .without_port = true,
+                                    .without_run = true,
+                                    .only_bus = option_text(arguments, "bus")};
     struct bench *bench = option_duration(arguments, "duration", &duration, &error)
                               ? bench_load(arguments->operands[0], &options, &error)
                               : NULL;
@@ -129,6 +132,7 @@ const struct command sim_command = {
         (const struct option_spec[]){
             {"link", "PATH", "where to link a pseudo-terminal; several share one wire", true},
             {"baud", "RATE", "answer only at this rate, not at whichever the master uses", false},
+            BUS_OPTION,
             {"duration", "TIME", "end after this time", false},
             {"fault", "FAULT", "inject a fault; see below", true},
             {"seed", "N", "for the faults' chances; 1 if not given", false},

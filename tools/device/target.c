@@ -50,15 +50,17 @@ static bool choose_from_bench(struct target *target, const struct arguments *arg
     if (option_text(arguments, "master") != NULL) {
         return FAIL(error, "--master goes with --address; a bench file has `address` in [bus]");
     }
-    target->bench = bench_load(path, options, error);
+    char station_name[256];
+    snprintf(station_name, sizeof station_name, "%.*s", (int)strcspn(name, "."), name);
+    struct bench_options of_its_bus = *options;
+    of_its_bus.only_station = station_name;
+    target->bench = bench_load(path, &of_its_bus, error);
     if (target->bench == NULL ||
         !option_check_fieldbus(arguments, target->bench->bus.fieldbus, error)) {
         return false;
     }
     print_warnings(&target->bench->warnings);
-    char station_name[256];
     size_t station = 0;
-    snprintf(station_name, sizeof station_name, "%.*s", (int)strcspn(name, "."), name);
     return bench_find_station(target->bench, station_name, &station, error) &&
            target->bench->bus.fieldbus->reduce_bench(target->bench, station, options, error);
 }

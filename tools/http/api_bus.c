@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "base/name.h"
 #include "stack/bench/names.h"
+#include "stack/fieldbus.h"
 #include "stack/port/clock.h"
 #include "tools/cli/print.h"
 #include "tools/http/api.h"
@@ -20,17 +21,27 @@ struct api_answer api_get_status(const struct api_call *call)
         timed = bus_cycle_time(call->bus, quantiles[i], &time);
         times[i] = (double)time / TIME_SECOND;
     }
+    json_t *buses = json_array();
+    for (size_t i = 0; i < bench_bus_count(bench); i++) {
+        const struct bench_bus *bus = bench_bus_at(bench, i);
+        json_array_append_new(buses,
+                              json_pack("{s:s, s:s, s:o, s:i}", "name", bus->name, "protocol",
+                                        protocol_name(bus->fieldbus->protocol), "port",
+                                        json_printable(bus->port), "baud", (int)bus->baud));
+    }
     json_int_t cycle = (json_int_t)status.samples;
-    return api_ok(json_pack(
-        "{s:s, s:o, s:o, s:i, s:b, s:s, s:I, s:o?, s:I, s:I, s:o?}", "version", PBDP_VERSION_TEXT,
-        "bench", json_printable(bench->file), "port", json_printable(bench->bus.port), "baud",
-        (int)bench->bus.baud, "read_only", call->read_only, "mode", mode_name(status.mode), "cycle",
-        cycle, "time", cycle > 0 ? json_seconds(clock_now() - status.origin) : NULL,
-        "skipped_cycles", (json_int_t)status.skipped_cycles, "stray_bytes",
-        (json_int_t)status.stray_bytes, "cycle_time",
-        timed ? json_pack("{s:f, s:f, s:f, s:f}", "min", times[0], "median", times[1], "p99",
-                          times[2], "max", times[3])
-              : NULL));
+    return api_ok(json_pack("{s:s, s:o, s:o, s:i, s:b, s:s, s:I, s:o?, s:I, s:I, s:o?, s:o}",
+                            "version", PBDP_VERSION_TEXT, "bench", json_printable(bench->file),
+                            "port", json_printable(bench->bus.port), "baud", (int)bench->bus.baud,
+                            "read_only", call->read_only, "mode", mode_name(status.mode), "cycle",
+                            cycle, "time",
+                            cycle > 0 ? json_seconds(clock_now() - status.origin) : NULL,
+                            "skipped_cycles", (json_int_t)status.skipped_cycles, "stray_bytes",
+                            (json_int_t)status.stray_bytes, "cycle_time",
+                            timed ? json_pack("{s:f, s:f, s:f, s:f}", "min", times[0], "median",
+                                              times[1], "p99", times[2], "max", times[3])
+                                  : NULL,
+                            "buses", buses));
 }
 
 static json_t *station_json(struct pbdp_bus *bus, size_t index)
@@ -42,14 +53,14 @@ static json_t *station_json(struct pbdp_bus *bus, size_t index)
     const char *diagnosis = details->diagnosis.text;
     struct station_counters counters = details->counters;
     return json_pack(
-        "{s:s, s:i, s:o, s:s, s:s?, s:o?, s:b, s:{s:I, s:I, s:I, s:I, s:I}}", "name", station->name,
-        "address", station->address, "device", json_printable(station->title), "state",
-        report.state, "problem", details->faulty ? details->problem.text : NULL, "diagnosis",
-        diagnosis[0] != '\0' ? json_printable(diagnosis) : NULL, "has_objects",
+        "{s:s, s:i, s:o, s:s, s:s?, s:o?, s:b, s:{s:I, s:I, s:I, s:I, s:I}, s:s}", "name",
+        station->name, "address", station->address, "device", json_printable(station->title),
+        "state", report.state, "problem", details->faulty ? details->problem.text : NULL,
+        "diagnosis", diagnosis[0] != '\0' ? json_printable(diagnosis) : NULL, "has_objects",
         station->profile != NULL && station->profile->object_count > 0, "counters", "exchanges",
         (json_int_t)counters.exchanges, "retries", (json_int_t)counters.retries, "timeouts",
         (json_int_t)counters.timeouts, "bad_frames", (json_int_t)counters.bad_frames, "restarts",
-        (json_int_t)counters.restarts);
+        (json_int_t)counters.restarts, "bus", station->bus->name);
 }
 
 struct api_answer api_get_stations(const struct api_call *call)

@@ -83,6 +83,10 @@ void table_print(const struct sample_layout *layout, const struct sample *sample
     struct widths widths = measure_columns(layout, sample);
     for (size_t i = 0; i < bench->station_count; i++) {
         const struct station *station = &bench->stations[i];
+        if (i > 0 && station->bus != station[-1].bus) {
+            print_line(out, "bus %s  %s at %" PRIu32 " bit/s", station->bus->name,
+                       station->bus->port, station->bus->baud);
+        }
         print_line(out, "%s (%u)  %s  %s", station->name, station->address,
                    sample->stations[i].state, station->title);
         for (size_t j = 0; j < station->signal_count; j++) {

@@ -54,7 +54,8 @@ class Bench {
   constructor(snapshot) {
     const { status, stations, signals } = snapshot;
     document.title = `${status.bench} · pbdp`;
-    show(find("bench", HTMLElement), `${status.bench} · ${status.port} · ${status.baud / 1000} kbit/s`);
+    const buses = status.buses.map((bus) => `${bus.port} · ${bus.baud / 1000} kbit/s`);
+    show(find("bench", HTMLElement), [status.bench, ...buses].join(" · "));
     find("read-only", HTMLElement).hidden = !status.read_only;
     this.mode = new ModeSwitch(find("mode", HTMLElement));
     this.stations = stations.map((station) => new StationPanel(station, signalsOf(snapshot, station.name)));

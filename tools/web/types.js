@@ -10,6 +10,7 @@
  * @property {string} bench
  * @property {string} port
  * @property {number} baud
+ * @property {{port: string, baud: number}[]} buses
  * @property {boolean} read_only
  * @property {string} mode
  * @property {number} cycle

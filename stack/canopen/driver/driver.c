@@ -259,7 +259,7 @@ struct driver *canopen_create_driver(struct engine_bus *bus, const struct bench_
         return NULL;
     }
     *self = (struct canopen_driver){
-        .base = {.functions = &functions, .bus = bus, .clear_outputs = "outputs are set to zero"},
+        .base = {.functions = &functions, .bus = bus, .clear_outputs = "outputs are sent as zeros"},
         .settings = settings,
         .own = canopen_bus(settings),
         .events = engine_events(bus),
