@@ -41,7 +41,7 @@ pkg_check_modules(PBDP_LIBRARY_DEPS REQUIRED IMPORTED_TARGET ${PBDP_LIBRARY_MODU
 
 # Every layer with its internal symbols, for the program and the tests.
 file(GLOB_RECURSE layer_sources CONFIGURE_DEPENDS
-     base/*.c fdl/*.c dp/*.c dpv1/*.c canopen/*.c gsd/*.c devices/*.c stack/*.c)
+     base/*.c fdl/*.c dp/*.c dpv1/*.c canopen/*.c gsd/*.c eds/*.c devices/*.c stack/*.c)
 add_library(pbdp_layers STATIC ${layer_sources})
 target_include_directories(pbdp_layers PUBLIC . stack/include)
 target_compile_definitions(pbdp_layers PUBLIC _GNU_SOURCE PBDP_VERSION_TEXT="${PROJECT_VERSION}")
