@@ -1,4 +1,6 @@
 /* The entries that CompactSubObj and CompactPDO imply, as drafts like those with a section. */
+#include <string.h>
+
 #include "eds/parser.h"
 
 enum {
@@ -45,6 +47,15 @@ static const char *text_of(struct eds_parser *parser, const char *prefix, unsign
 static void expand_array(struct eds_parser *parser, struct eds_draft_object *object, unsigned count)
 {
     const char *const *keys = object->own.keys;
+    for (enum eds_key key = 0; key < KEY_COUNT; key++) {
+        if (keys[key] != NULL && strlen(keys[key]) > EDS_MAX_NAME_LENGTH) {
+            error_set(parser->error, EDS_PLACE(parser, object->own.line),
+                      "a value of a compact array is longer than the limit of %d bytes",
+                      EDS_MAX_NAME_LENGTH);
+            parser->failed = true;
+            return;
+        }
+    }
     imply(parser, object, 0,
           (struct implied){"NrOfObjects", "5", "ro", text_of(parser, "", count)});
     for (unsigned sub = 1; sub <= count; sub++) {
@@ -61,9 +72,10 @@ static void expand_array(struct eds_parser *parser, struct eds_draft_object *obj
 static void expand_arrays(struct eds_parser *parser)
 {
     size_t total = 0;
-    for (unsigned index = 0x1000; index <= 0xFFFF && !parser->failed; index++) {
-        struct eds_draft_object *object = eds_draft_find(parser, index);
-        if (object == NULL || object->own.keys[KEY_COMPACT] == NULL) {
+    struct eds_draft_object *object = NULL;
+    for (unsigned index = 0;
+         !parser->failed && (object = eds_draft_next(parser, &index)) != NULL;) {
+        if (object->own.keys[KEY_COMPACT] == NULL) {
             continue;
         }
         struct eds_number count = eds_number(object->own.keys[KEY_COMPACT], 0);
@@ -83,8 +95,8 @@ static void expand_arrays(struct eds_parser *parser)
 static bool is_described(const struct eds_parser *parser, unsigned index)
 {
     const struct eds_draft_object *object = eds_draft_find(parser, index);
-    return object != NULL && (object->own.line != 0 || object->members != NULL) &&
-           (object->own.line != 0 || object->members->line != 0);
+    return object != NULL &&
+           (object->own.line != 0 || (object->members != NULL && object->members->line != 0));
 }
 
 static struct eds_draft_object *imply_object(struct eds_parser *parser, unsigned index,

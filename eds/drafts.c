@@ -29,6 +29,18 @@ struct eds_draft_object *eds_draft_find(const struct eds_parser *parser, unsigne
     return page != NULL ? page[index & 0xFF] : NULL;
 }
 
+struct eds_draft_object *eds_draft_next(const struct eds_parser *parser, unsigned *index)
+{
+    while (++*index <= UINT16_MAX) {
+        if (parser->pages[*index >> 8] == NULL) {
+            *index |= 0xFF;
+        } else if (eds_draft_find(parser, *index) != NULL) {
+            return eds_draft_find(parser, *index);
+        }
+    }
+    return NULL;
+}
+
 struct eds_draft_object *eds_draft_object(struct eds_parser *parser, unsigned index)
 {
     struct eds_draft_object **page = parser->pages[index >> 8];

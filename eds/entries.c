@@ -93,9 +93,6 @@ static const struct eds_draft *next_described(const struct eds_draft *member)
 /* Its members; or itself, if it has none and is no empty array or record. */
 static const struct eds_draft *first_value(const struct eds_draft_object *object)
 {
-    if (object == NULL) {
-        return NULL;
-    }
     const struct eds_draft *member = next_described(object->members);
     if (member != NULL || object->own.line == 0) {
         return member;
@@ -107,20 +104,18 @@ static const struct eds_draft *first_value(const struct eds_draft_object *object
 struct eds_entry *eds_make_entries(struct eds_parser *parser)
 {
     size_t count = 0;
-    for (unsigned index = 0x1000; index <= 0xFFFF; index++) {
-        for (const struct eds_draft *draft = first_value(eds_draft_find(parser, index));
-             draft != NULL; draft = next_described(draft->next)) {
+    struct eds_draft_object *object = NULL;
+    for (unsigned index = 0; (object = eds_draft_next(parser, &index)) != NULL;) {
+        for (const struct eds_draft *draft = first_value(object); draft != NULL;
+             draft = next_described(draft->next)) {
             if (!eds_has_room(parser, ++count, draft->line)) {
                 return NULL;
             }
         }
     }
     struct eds_entry *entries = eds_alloc(parser, parser->arena, count, sizeof *entries);
-    for (unsigned index = 0x1000; entries != NULL && index <= 0xFFFF; index++) {
-        struct eds_draft_object *object = eds_draft_find(parser, index);
-        if (object == NULL) {
-            continue;
-        }
+    for (unsigned index = 0;
+         entries != NULL && (object = eds_draft_next(parser, &index)) != NULL;) {
         const char *kept[KEY_COUNT] = {NULL};
         for (const struct eds_draft *draft = first_value(object); draft != NULL;
              draft = next_described(draft->next)) {

@@ -13,7 +13,7 @@ enum {
 };
 
 struct slug {
-    char text[2 * EDS_MAX_IDENTIFIER + 8];
+    char text[2 * EDS_MAX_IDENTIFIER + 16];
 };
 
 /* Empty for what only parts words. */
@@ -31,9 +31,14 @@ static const char *spelled(uint32_t letter, char *room)
     return room;
 }
 
+/* Between words, unless that would lose half of the room. */
 static void cut(struct slug *slug, size_t most)
 {
     size_t length = strnlen(slug->text, most);
+    const char *gap = slug->text[length] != '\0' ? memrchr(slug->text, '_', length + 1) : NULL;
+    if (gap != NULL && (size_t)(gap - slug->text) > most / 2) {
+        length = (size_t)(gap - slug->text);
+    }
     while (length > 0 && slug->text[length - 1] == '_') {
         length--;
     }
@@ -44,7 +49,7 @@ static struct slug slug_of(const char *name)
 {
     struct slug slug = {""};
     size_t length = 0;
-    while (*name != '\0' && length < EDS_MAX_IDENTIFIER) {
+    while (*name != '\0' && length <= EDS_MAX_IDENTIFIER) {
         char room[2] = "";
         const char *letters = spelled(utf8_next(&name), room);
         if (*letters == '\0' && length > 0 && slug.text[length - 1] != '_') {
@@ -64,7 +69,8 @@ static struct slug natural_name(const struct eds_entry *entry)
 {
     struct slug own = slug_of(entry->name);
     struct slug object = entry->is_member ? slug_of(entry->object_name) : own;
-    if (strncmp(own.text, object.text, strlen(object.text)) != 0) {
+    size_t length = strlen(object.text);
+    if (length > 0 && (strncmp(own.text, object.text, length) != 0 || own.text[length] >= 'a')) {
         size_t left = EDS_MAX_IDENTIFIER - strlen(own.text);
         cut(&object, left > MIN_OBJECT_PART ? left - 1 : MIN_OBJECT_PART);
         struct slug both;
@@ -72,7 +78,7 @@ static struct slug natural_name(const struct eds_entry *entry)
         own = both;
     }
     struct slug name;
-    snprintf(name.text, sizeof name.text, "%s%.48s", own.text[0] < 'a' ? "object_" : "", own.text);
+    snprintf(name.text, sizeof name.text, "%s%.97s", own.text[0] < 'a' ? "object_" : "", own.text);
     cut(&name, EDS_MAX_IDENTIFIER);
     return name;
 }

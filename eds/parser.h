@@ -57,6 +57,8 @@ struct eds_parser {
 void *eds_alloc(struct eds_parser *parser, struct arena *arena, size_t count, size_t size);
 const char *eds_keep(struct eds_parser *parser, const char *text);
 struct eds_draft_object *eds_draft_find(const struct eds_parser *parser, unsigned index);
+/* The first above the index, which it moves there. */
+struct eds_draft_object *eds_draft_next(const struct eds_parser *parser, unsigned *index);
 struct eds_draft_object *eds_draft_object(struct eds_parser *parser, unsigned index);
 struct eds_draft *eds_draft_member(struct eds_parser *parser, struct eds_draft_object *object,
                                    uint8_t sub);

@@ -13,7 +13,7 @@ enum {
 static bool is_worth_telling(struct eds_parser *parser, unsigned *count, unsigned line)
 {
     if (++*count == MAX_ALIKE + 1) {
-        EDS_WARN(parser, line, "so it is here, and any more of this kind are not listed");
+        EDS_WARN(parser, line, "the same fault again; further ones of this kind are not listed");
     }
     return *count <= MAX_ALIKE;
 }
@@ -21,12 +21,34 @@ static bool is_worth_telling(struct eds_parser *parser, unsigned *count, unsigne
 static void review_objects(struct eds_parser *parser)
 {
     unsigned absent = 0;
-    for (unsigned index = 0x1000; index <= 0xFFFF; index++) {
-        const struct eds_draft_object *object = eds_draft_find(parser, index);
-        if (object != NULL && object->listed_at != 0 && object->own.line == 0 &&
-            object->members == NULL && is_worth_telling(parser, &absent, object->listed_at)) {
+    const struct eds_draft_object *object = NULL;
+    for (unsigned index = 0; (object = eds_draft_next(parser, &index)) != NULL;) {
+        if (object->listed_at != 0 && object->own.line == 0 && object->members == NULL &&
+            is_worth_telling(parser, &absent, object->listed_at)) {
             EDS_WARN(parser, object->listed_at,
                      "object %04X is listed, but has no section; the file may be cut short", index);
+        }
+    }
+}
+
+static bool has_no_value(const struct eds *eds, unsigned index,
+                         const struct eds_draft_object *object)
+{
+    return object->own.line != 0 && object->members == NULL &&
+           eds_find(eds, (uint16_t)index, 0) == NULL;
+}
+
+static void review_arrays(struct eds_parser *parser)
+{
+    unsigned empty = 0;
+    const struct eds_draft_object *object = NULL;
+    for (unsigned index = 0; (object = eds_draft_next(parser, &index)) != NULL;) {
+        if (has_no_value(parser->eds, index, object) &&
+            is_worth_telling(parser, &empty, object->own.line)) {
+            EDS_WARN(
+                parser, object->own.line,
+                "%04X is left out: it is an array or record, but has no section such as [%04Xsub1]",
+                index, index);
         }
     }
 }
@@ -84,6 +106,7 @@ static void review_pdos(struct eds_parser *parser, enum eds_direction direction)
 void eds_review(struct eds_parser *parser)
 {
     review_objects(parser);
+    review_arrays(parser);
     review_types(parser);
     review_values(parser);
     review_pdos(parser, EDS_RECEIVE);

@@ -8,10 +8,10 @@
 #include "tools/cli/trace.h"
 
 static const struct command *const commands[] = {
-    &demo_command,  &run_command,    &encode_command, &gsd_command,  &read_command,
-    &write_command, &call_command,   &dump_command,   &diff_command, &restore_command,
-    &ports_command, &doctor_command, &scan_command,   &diag_command, &set_address_command,
-    &sniff_command, &decode_command, &sim_command,
+    &demo_command,        &run_command,   &encode_command, &gsd_command,  &eds_command,
+    &read_command,        &write_command, &call_command,   &dump_command, &diff_command,
+    &restore_command,     &ports_command, &doctor_command, &scan_command, &diag_command,
+    &set_address_command, &sniff_command, &decode_command, &sim_command,
 };
 
 static void print_overview(FILE *out)

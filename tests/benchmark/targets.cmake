@@ -1,6 +1,8 @@
 # Measurements, not tests: built on request, as in `cmake --build build --target gsd_speed`.
-add_executable(gsd_speed EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/gsd_speed.c)
-target_link_libraries(gsd_speed PRIVATE pbdp_layers)
+foreach(reader gsd_speed eds_speed)
+  add_executable(${reader} EXCLUDE_FROM_ALL benchmark/${reader}.c benchmark/file_speed.c)
+  target_link_libraries(${reader} PRIVATE pbdp_layers)
+endforeach()
 
 add_library(count_allocations MODULE EXCLUDE_FROM_ALL benchmark/count_allocations.c)
 add_executable(cycle_speed EXCLUDE_FROM_ALL benchmark/cycle_speed.c benchmark/trial.c

@@ -76,6 +76,7 @@ extern const struct command demo_command;
 extern const struct command run_command;
 extern const struct command encode_command;
 extern const struct command gsd_command;
+extern const struct command eds_command;
 extern const struct command read_command;
 extern const struct command write_command;
 extern const struct command call_command;

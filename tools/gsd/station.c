@@ -1,14 +1,12 @@
 /* A bench file's section, each of whose names reads back as the thing it was printed for. */
-#include <errno.h>
 #include <inttypes.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/utf8.h"
 #include "gsd/lookup.h"
 #include "gsd/param.h"
 #include "tools/cli/print.h"
+#include "tools/cli/station_head.h"
 #include "tools/gsd/listing.h"
 
 enum {
@@ -19,17 +17,9 @@ struct word {
     char text[MAX_WORD + 40];
 };
 
-static bool is_writable(const char *text)
-{
-    char printed[PATH_MAX];
-    snprintf(printed, sizeof printed, "%s", text);
-    utf8_make_printable(printed);
-    return text[0] != '\0' && strchr(text, '"') == NULL && strcmp(printed, text) == 0;
-}
-
 static bool is_word(const char *text)
 {
-    return strlen(text) <= MAX_WORD && is_writable(text);
+    return strlen(text) <= MAX_WORD && bench_can_hold(text);
 }
 
 static const char *quote_for(const char *text)
@@ -137,26 +127,13 @@ static bool configure_example(const struct gsd *gsd, struct arena *arena, struct
     return false;
 }
 
-static bool check_name(const char *name, struct error *error)
-{
-    return (is_word(name) && strpbrk(name, " .,;:=#[]") == NULL) ||
-           FAIL(error, "--station: \"%s\" cannot name a station; use letters, digits and _", name);
-}
-
 bool gsd_print_station(const struct listing *listing, const char *name, int64_t address,
                        struct arena *arena, struct error *error)
 {
     const struct gsd *gsd = listing->gsd;
-    /* Absolute, since a bench file's paths are relative to a place that isn't known here. */
-    char path[PATH_MAX];
-    if (realpath(gsd->file, path) == NULL) {
-        return FAIL(error, "%s has no path that a bench file could name: %s", gsd->file,
-                    strerror(errno));
-    }
-    if (!is_writable(path)) {
-        return FAIL(error, "%s: a bench file cannot hold this path; rename the file", path);
-    }
-    if (!check_name(name, error)) {
+    struct station_head head = {
+        .name = name, .address = address, .key = "gsd", .encoding = gsd->encoding};
+    if (!station_head_check(&head, gsd->file, error)) {
         return false;
     }
     struct gsd_config config;
@@ -165,13 +142,7 @@ bool gsd_print_station(const struct listing *listing, const char *name, int64_t 
     if (!configured && (request.pick_count > 0 || !configure_example(gsd, arena, &config))) {
         return false;
     }
-    const char *quote = strchr(path, ';') != NULL ? "\"" : "";
-    print_line(stdout, "[station %s]", name);
-    print_line(stdout, "address = %" PRId64, address);
-    print_line(stdout, "gsd = %s%s%s", quote, path, quote);
-    if (gsd->encoding[0] != '\0') {
-        print_line(stdout, "encoding = %s", gsd->encoding);
-    }
+    station_head_print(&head);
     print_params(&gsd->prm);
     if (request.pick_count == 0 && !gsd->compact) {
         puts("; Name the modules that the station has, in the order of their slots.");

@@ -39,7 +39,7 @@ install(FILES README.md DESTINATION ${doc_dir})
 install(FILES LICENSE DESTINATION ${doc_dir} RENAME copyright)
 install(DIRECTORY docs DESTINATION ${doc_dir})
 file(GLOB example_files CONFIGURE_DEPENDS examples/CMakeLists.txt examples/*.c examples/*.ini
-     examples/*.gsd examples/*.rules examples/*.service)
+     examples/*.gsd examples/*.eds examples/*.rules examples/*.service)
 install(FILES ${example_files} DESTINATION ${doc_dir}/examples)
 install(PROGRAMS examples/torque.py DESTINATION ${doc_dir}/examples)
 
