@@ -69,6 +69,25 @@ static void expand_array(struct eds_parser *parser, struct eds_draft_object *obj
     }
 }
 
+/* A mapping's sub-index 0 counts the places that are used, and is written like them. */
+static void count_mapped(struct eds_parser *parser, struct eds_draft_object *object)
+{
+    unsigned used = 0;
+    for (const struct eds_draft *member = object->members; member != NULL; member = member->next) {
+        used = member->keys[KEY_VALUE] != NULL ? member->sub : used;
+    }
+    struct eds_draft *count = eds_draft_member(parser, object, 0);
+    if (count != NULL) {
+        fill(count, KEY_ACCESS, object->own.keys[KEY_ACCESS]);
+        fill(count, KEY_VALUE, used > 0 ? text_of(parser, "", used) : NULL);
+    }
+}
+
+static bool is_mapping(unsigned index)
+{
+    return (index >= 0x1600 && index < 0x1800) || (index >= 0x1A00 && index < 0x1C00);
+}
+
 static void expand_arrays(struct eds_parser *parser)
 {
     size_t total = 0;
@@ -85,6 +104,9 @@ static void expand_arrays(struct eds_parser *parser)
                      index, object->own.keys[KEY_COMPACT], MAX_COMPACT);
         } else if (count.value > 0) {
             total += count.value + 1;
+            if (is_mapping(index)) {
+                count_mapped(parser, object);
+            }
             if (eds_has_room(parser, total, object->own.line)) {
                 expand_array(parser, object, count.value);
             }
@@ -149,6 +171,7 @@ static void imply_mapping(struct eds_parser *parser, bool transmit, unsigned slo
     struct eds_number granularity = parser->eds->granularity;
     const char *access = granularity.known && granularity.value == 0 ? "ro" : "rw";
     unsigned count = EDS_MAX_MAPPED / (granularity.value > 0 ? granularity.value : 8);
+    count_mapped(parser, object);
     imply(parser, object, 0, (struct implied){"Number of mapped objects", "5", access, NULL});
     for (unsigned sub = 1; sub <= count; sub++) {
         imply(parser, object, sub, (struct implied){NULL, "7", access, NULL});

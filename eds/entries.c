@@ -31,6 +31,10 @@ static enum eds_access read_access(const char *text)
             return access;
         }
     }
+    /* From files that are written by hand. */
+    if (length == 1 && strchr("rRwW", *text) != NULL) {
+        return (*text | 0x20) == 'r' ? EDS_RO : EDS_WO;
+    }
     return EDS_ACCESS_UNKNOWN;
 }
 

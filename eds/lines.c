@@ -2,6 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/name.h"
 #include "base/numeral.h"
 #include "eds/parser.h"
 
@@ -202,7 +203,7 @@ static void read_setting(struct reader *reader, const char *key, char *value)
         read_list_key(reader, key, value);
         break;
     case SECTION_ENTRY:
-        read_entry_key(reader, key, value);
+        read_entry_key(reader, key, *value == '"' ? text_unquote(value) : value);
         break;
     case SECTION_NAMES:
         read_member_key(reader, KEY_NAME, key, value);

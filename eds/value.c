@@ -8,8 +8,7 @@
 #include "eds/parser.h"
 
 enum {
-    MAX_LENGTH = 80,
-    UNICODE_STRING = 0x0B
+    MAX_LENGTH = 80
 };
 
 /* In lower case, without its comment, quotes, and the blanks around signs. */
@@ -249,38 +248,6 @@ bool eds_is_octal(const char *text)
     struct spelling spelling = {""};
     struct sum sum;
     return spell(text, &spelling) && read_sum(spelling.text, 1, &sum) && sum.octal;
-}
-
-enum eds_outcome eds_bytes(struct eds_type type, const char *text, unsigned node_id, uint8_t *bytes,
-                           size_t capacity, size_t *length)
-{
-    *length = 0;
-    if (*text == '\0') {
-        return EDS_EMPTY;
-    }
-    if (type.kind == EDS_TEXT) {
-        size_t count = strnlen(text, capacity + 1);
-        *length = count <= capacity ? count : 0;
-        memcpy(bytes, text, *length);
-        return count <= capacity ? EDS_VALUE : EDS_OUTSIDE_TYPE;
-    }
-    if ((type.kind == EDS_OCTETS && type.code != UNICODE_STRING) || type.kind == EDS_DOMAIN) {
-        struct error ignored;
-        if (!parse_hex(text, bytes, capacity, length, &ignored)) {
-            *length = 0;
-            return strlen(text) / 2 > capacity ? EDS_OUTSIDE_TYPE : EDS_NOT_A_NUMBER;
-        }
-        return type.size == 0 || *length == type.size ? EDS_VALUE : EDS_OUTSIDE_TYPE;
-    }
-    struct eds_value value;
-    enum eds_outcome outcome = eds_evaluate(type, text, node_id, &value);
-    if (outcome != EDS_VALUE || type.size > capacity) {
-        return outcome != EDS_VALUE ? outcome : EDS_OUTSIDE_TYPE;
-    }
-    for (; *length < type.size; ++*length) {
-        bytes[*length] = (uint8_t)(value.bits >> 8 * *length);
-    }
-    return EDS_VALUE;
 }
 
 const char *eds_outcome_text(enum eds_outcome outcome)

@@ -1,9 +1,9 @@
 /* Vendors' files against what a separate reader made of them, and against a real start-up. */
 #include "base/number.h"
-#include "base/utf8.h"
 #include "gsd/diag_text.h"
 #include "tests/gsd/fixture.h"
 #include "tests/support/program.h"
+#include "tests/support/vendor_file.h"
 
 static const char *digest(const struct gsd *gsd, bool of_prm)
 {
@@ -17,10 +17,7 @@ static const char *digest(const struct gsd *gsd, bool of_prm)
         fprintf(file, "%s%s", i > 0 ? "," : "", bytes.text);
     }
     assert_int_equal(fclose(file), 0);
-    struct outcome sum = process_finish(
-        process_start((const char *[]){"/usr/bin/env", "sha256sum", path, NULL}, -1));
-    assert_int_equal(sum.status, 0);
-    return arena_span(&arena, sum.out, 12);
+    return file_digest(path, &arena);
 }
 
 static const struct gsd *parse_source(struct source source)
@@ -60,34 +57,6 @@ static void assert_same_model(const struct gsd *gsd, const struct gsd *expected)
     }
 }
 
-static struct source with_crlf(struct source source)
-{
-    uint8_t *bytes = arena_alloc(&arena, source.length, 2);
-    size_t length = 0;
-    for (size_t i = 0; i < source.length; i++) {
-        if (source.bytes[i] == '\n') {
-            bytes[length++] = '\r';
-        }
-        bytes[length++] = source.bytes[i];
-    }
-    return (struct source){source.name, bytes, length};
-}
-
-static struct source as_utf16(struct source source)
-{
-    char *text = source_decode(source, &error);
-    assert_non_null(text);
-    uint8_t *bytes = arena_alloc(&arena, strlen(text) + 1, 2);
-    size_t length = 0;
-    uint32_t character = 0xFEFF;
-    for (const char *next = text; character != 0; character = utf8_next(&next)) {
-        bytes[length++] = (uint8_t)character;
-        bytes[length++] = (uint8_t)(character >> 8);
-    }
-    free(text);
-    return (struct source){source.name, bytes, length};
-}
-
 static bool gives_its_row(const char *row)
 {
     const char *name = arena_span(&arena, row, strcspn(row, "\t"));
@@ -96,8 +65,8 @@ static bool gives_its_row(const char *row)
                             GSD_MAX_FILE_SIZE, &arena, &error));
     source.name = name;
     const struct gsd *gsd = parse_source(source);
-    assert_same_model(parse_source(with_crlf(source)), gsd);
-    assert_same_model(parse_source(as_utf16(source)), gsd);
+    assert_same_model(parse_source(with_crlf(source, &arena)), gsd);
+    assert_same_model(parse_source(as_utf16(source, &arena)), gsd);
     const char *got = row_of(gsd);
     assert_int_equal(gsd->warnings.count, 0);
     if (strcmp(got, row) != 0) {
