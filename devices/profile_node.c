@@ -22,12 +22,14 @@ static bool link_object(const struct profile *profile, const struct section *sec
 
 static bool read_head(struct profile *profile, const struct section *head, struct error *error)
 {
-    static const char *const keys[] = {"supervision", "divisor",      "period",
-                                       "format",      "restart_flag", "alarm",
-                                       "alarm_mask",  "alarm_byte",   NULL};
+    static const char *const keys[] = {"supervision",  "divisor", "period",     "format",
+                                       "restart_flag", "alarm",   "alarm_mask", "alarm_byte",
+                                       "lss",          "node_id", "bit_rate",   NULL};
+    static const char *const lss_kinds[] = {"yes", "no", "restarts", NULL};
     static const char *const supervisions[] = {NODE_SUPERVISION_NAMES, NULL};
     struct profile_node *node = &profile->node;
     int supervision = NODE_ANY_SUPERVISION;
+    int lss = NODE_LSS_STANDARD;
     int64_t mask = UINT32_MAX;
     int64_t byte = -1;
     if (!section_check_keys(head, keys, error) ||
@@ -37,11 +39,15 @@ static bool read_head(struct profile *profile, const struct section *head, struc
         !link_object(profile, head, "format", &node->format, error) ||
         !link_object(profile, head, "restart_flag", &node->restart_flag, error) ||
         !link_object(profile, head, "alarm", &node->alarm, error) ||
+        !section_choice(head, "lss", lss_kinds, &lss, error) ||
+        !link_object(profile, head, "node_id", &node->node_id, error) ||
+        !link_object(profile, head, "bit_rate", &node->bit_rate, error) ||
         !section_integer(head, "alarm_mask", 1, UINT32_MAX, &mask, error) ||
         !section_integer(head, "alarm_byte", 3, 7, &byte, error)) {
         return false;
     }
     node->supervision = (enum node_supervision)supervision;
+    node->lss = (enum node_lss)lss;
     node->alarm_mask = (uint32_t)mask;
     node->alarm_byte = (int)byte;
     if (node->divisor != NULL && node->period != NULL) {

@@ -41,6 +41,12 @@ enum node_supervision {
 
 #define NODE_SUPERVISION_NAMES "polling", "heartbeat", "guarding", "auto"
 
+enum node_lss {
+    NODE_LSS_STANDARD,
+    NODE_LSS_NONE,
+    NODE_LSS_RESTARTS /* wants its heartbeat off and to be stopped; restarts when it is let go */
+};
+
 /* Each object is NULL if the device has none. */
 struct profile_node {
     struct profile_pdo pdos[NODE_PDOS];
@@ -52,6 +58,9 @@ struct profile_node {
     const struct object *alarm;        /* there are no values while it has a bit of the mask */
     uint32_t alarm_mask;
     int alarm_byte; /* where an EMCY repeats that object, counted from 0; or -1 */
+    enum node_lss lss;
+    const struct object *node_id;
+    const struct object *bit_rate; /* the effect of each choice is its rate in bit/s */
 };
 
 #endif

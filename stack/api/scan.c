@@ -69,7 +69,8 @@ pbdp_status pbdp_scan_create(pbdp_scan **scan, const char *port)
                         "the port `sim` needs a bench file; `pbdp sim` gives a port that doesn't");
     }
     struct error error;
-    if (!fieldbus_require(fieldbus_of_port(port), PROTOCOL_PROFIBUS, "a scan", NULL, &error)) {
+    if (!fieldbus_require(fieldbus_of_port(port), PROTOCOL_PROFIBUS, "pbdp_scan",
+                          "run the command `pbdp scan --format json`", &error)) {
         return api_result(PBDP_BAD_CALL, &error);
     }
     pbdp_scan *own = calloc(1, sizeof *own);

@@ -201,11 +201,6 @@ static void what_belongs_to_the_other_fieldbus_is_refused(void **state)
     assert_refused(pbdp("dump", AT, "--slots", "0"), only);
     assert_refused(pbdp("call", "can.ini", "a", "--slot", "0", "--index", "1", "--data", "00"),
                    only);
-    assert_refused(pbdp("diag", CAN, "--address", "1"), only);
-    assert_refused(pbdp("set-address", CAN, "--address", "1", "--to", "2"), only);
-    assert_refused(pbdp("doctor", CAN), only);
-    assert_refused(pbdp("doctor", "can.ini"), only);
-    assert_refused(pbdp("scan", CAN), only);
     assert_refused(pbdp("sniff", CAN), only);
     assert_refused(pbdp("sniff", "--bench", "can.ini"), only);
     assert_refused(pbdp("decode", "capture.txt", "--bench", "can.ini"), only);

@@ -1,6 +1,7 @@
 #include "tools/cli/print.h"
 #include "tools/device/name_plate.h"
 #include "tools/device/target.h"
+#include "tools/scan/can_commands.h"
 #include "tools/scan/report.h"
 
 struct examination {
@@ -74,12 +75,16 @@ static enum exit_status examine(struct target *target, struct catalogue *catalog
 
 static enum exit_status diag(const struct arguments *arguments)
 {
+    if (names_can_port(arguments)) {
+        return can_diag(arguments);
+    }
     const char *gsd = option_text(arguments, "gsd");
     struct error error;
     struct target target = {0};
     struct catalogue catalogue = {.warn = print_warning};
     bool json = false;
-    enum exit_status status = option_json(arguments, &json, &error) &&
+    enum exit_status status = refuse_can_options(arguments, &error) &&
+                                      option_json(arguments, &json, &error) &&
                                       target_choose_at(&target, arguments, &error) &&
                                       (gsd == NULL || catalogue_read(&catalogue, gsd, &error))
                                   ? target_connect(&target)
@@ -100,8 +105,9 @@ const struct command diag_command = {
             AT_OPTIONS,
             {"gsd", "PATH", "its GSD file, or a folder of them, for the diagnosis in its own words",
              false},
+            {"eds", "PATH", "on CANopen: its EDS file, or a folder in which to find that", false},
+            CAN_TIMEOUT_OPTION,
             FORMAT_OPTION,
             {0}},
-    .profibus_only = true,
     .run = diag,
 };

@@ -3,12 +3,14 @@
 #include <math.h>
 
 #include "base/name.h"
+#include "stack/fieldbus.h"
 #include "stack/profibus/bench/inspection.h"
 #include "tools/cli/bench_option.h"
 #include "tools/cli/interrupt.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/print.h"
 #include "tools/cli/trace.h"
+#include "tools/scan/can_commands.h"
 
 enum {
     ANY_ADDRESS = FDL_BROADCAST
@@ -140,21 +142,40 @@ static enum exit_status examine(const struct arguments *arguments, struct bench 
     return interrupted() || report_count(&report, VERDICT_FAILURE) > 0 ? EXIT_FAILED : status;
 }
 
-static enum exit_status doctor(const struct arguments *arguments)
+/* The bench is NULL without a file. Frees it. */
+static enum exit_status profibus_doctor(const struct arguments *arguments, struct bench *bench)
 {
     struct error error;
     bool json = false;
     int64_t address = ANY_ADDRESS;
-    if (!option_json(arguments, &json, &error) ||
+    if (!refuse_can_options(arguments, &error) || !option_json(arguments, &json, &error) ||
         !option_integer(arguments, "address", 0, FDL_MAX_ADDRESS, &address, &error)) {
+        bench_free(bench);
         return print_failure(&error, EXIT_WRONG_CALL);
     }
-    struct bench *bench = arguments->operand_count > 0
-                              ? option_bench(arguments, &error)
-                              : bench_from_options(arguments, (uint8_t)address, &error);
+    bench = bench != NULL ? bench : bench_from_options(arguments, (uint8_t)address, &error);
     bool ready = bench != NULL && check_call(arguments, bench, (uint8_t)address, &error);
     enum exit_status status = ready ? examine(arguments, bench, (uint8_t)address, json)
                                     : print_failure(&error, EXIT_WRONG_CALL);
+    bench_free(bench);
+    return status;
+}
+
+static enum exit_status doctor(const struct arguments *arguments)
+{
+    struct error error;
+    if (arguments->operand_count == 0) {
+        return names_can_port(arguments) ? can_doctor(arguments, NULL)
+                                         : profibus_doctor(arguments, NULL);
+    }
+    struct bench *bench = option_bench(arguments, &error);
+    if (bench == NULL) {
+        return print_failure(&error, EXIT_WRONG_CALL);
+    }
+    if (bench->bus.fieldbus->protocol == PROTOCOL_PROFIBUS) {
+        return profibus_doctor(arguments, bench);
+    }
+    enum exit_status status = can_doctor(arguments, bench);
     bench_free(bench);
     return status;
 }
@@ -165,7 +186,7 @@ const struct command doctor_command = {
     .summary = "check a port and its line, and say what to fix",
     .details = "It listens first, and sends nothing if another master is active. Then it sends\n"
                "only FDL status requests, which change nothing in a station. The exit status is 1\n"
-               "if a check fails.",
+               "if a check fails. On a CAN port it listens first too, and then only reads.",
     .options =
         (const struct option_spec[]){
             PORT_OPTION,
@@ -173,12 +194,12 @@ const struct command doctor_command = {
             {"address", "A", "the station to ask; else the bench's, or the first found", false},
             {"master", "A", "our own address without a bench file; 0 if not given", false},
             {"latency", "TIME", "the setting to judge, and the search's wait per address", false},
+            CAN_TIMEOUT_OPTION,
             RS485_OPTION,
             FORMAT_OPTION,
             TRACE_OPTION,
             FORCE_OPTION,
             {0}},
     .max_operands = 1,
-    .profibus_only = true,
     .run = doctor,
 };

@@ -7,6 +7,7 @@
 #include "tools/cli/print.h"
 #include "tools/device/target.h"
 #include "tools/scan/bench_writer.h"
+#include "tools/scan/can_commands.h"
 #include "tools/scan/report.h"
 
 static void show_progress(void *context, unsigned address)
@@ -81,13 +82,17 @@ static void print_findings(const struct scan *scan, bool json)
 
 static enum exit_status scan_bus(const struct arguments *arguments)
 {
+    if (names_can_port(arguments)) {
+        return can_scan(arguments);
+    }
     static struct scan scan = {.catalogue = {.context = &scan, .warn = print_warning},
                                .watcher = {attach, show_progress, finish}};
     struct error error;
     struct output_file file = {0};
     bool json = false;
     enum exit_status status = EXIT_DONE;
-    if (!option_json(arguments, &json, &error) || !read_options(&scan, arguments, &error) ||
+    if (!refuse_can_options(arguments, &error) || !option_json(arguments, &json, &error) ||
+        !read_options(&scan, arguments, &error) ||
         !output_file_open(&file, arguments, "output", &error)) {
         status = print_failure(&error, EXIT_WRONG_CALL);
     } else if (!find_stations(&scan, &error)) {
@@ -112,7 +117,8 @@ const struct command scan_command = {
     .name = "scan",
     .usage = "--port PORT [--baud RATE] [OPTIONS]",
     .summary = "find the stations on a bus, and write a bench file for them",
-    .details = "It changes nothing on any slave.",
+    .details = "It changes nothing on any slave or node. On a CAN port, --baud auto only listens\n"
+               "for the rate, so it needs a bus that has traffic.",
     .options =
         (const struct option_spec[]){
             PORT_OPTION,
@@ -121,12 +127,14 @@ const struct command scan_command = {
             {"master", "A", "our own address; 0 if not given", false},
             {"addresses", "RANGES", "where to look, as in 3-9,126; everywhere if not given", false},
             {"gsd", "FOLDER", "GSD files in which to find the devices and their modules", false},
+            {"eds", "FOLDER", "on CANopen: EDS files that give the signals' names and types",
+             false},
+            CAN_TIMEOUT_OPTION,
             {"output", "FILE", "write a bench file", false},
             FORCE_OPTION,
             FORMAT_OPTION,
             LINE_OPTIONS,
             TRACE_OPTION,
             {0}},
-    .profibus_only = true,
     .run = scan_bus,
 };

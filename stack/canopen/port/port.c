@@ -1,6 +1,7 @@
 #include "stack/canopen/port/port.h"
 
 #include "stack/canopen/port/slcan.h"
+#include "stack/canopen/port/slcan_tty.h"
 #include "stack/canopen/port/socketcan.h"
 
 static struct port *open_port(const char *name, uint32_t baud, bool listens, struct error *error)
@@ -32,4 +33,14 @@ struct port *can_port_open(const char *name, uint32_t baud, struct error *error)
 struct port *can_port_listen(const char *name, uint32_t baud, struct error *error)
 {
     return open_port(name, baud, true, error);
+}
+
+struct can_port_facts can_port_facts(const char *name, const struct port *port)
+{
+    return port_has_prefix(name, SLCAN_PREFIX) ? slcan_facts(port) : socketcan_facts(port);
+}
+
+bool can_port_is_forbidden(const char *name)
+{
+    return port_has_prefix(name, SLCAN_PREFIX) && slcan_tty_is_forbidden(name);
 }

@@ -14,4 +14,20 @@ struct port *can_port_open(const char *name, uint32_t baud, struct error *error)
  */
 struct port *can_port_listen(const char *name, uint32_t baud, struct error *error);
 
+/* What an open port has found out so far. */
+struct can_port_facts {
+    uint32_t baud;             /* 0 if not known */
+    time_ns serial_frame_time; /* if a serial line is slower than the bus; or 0 */
+    bool fixed_rate;           /* a SocketCAN interface, which is never changed while it is up */
+    bool confirms;             /* an SLCAN adapter answers commands */
+    bool tells_faults;
+    bool recovers; /* from bus-off, without the user */
+};
+
+/* `name` is the one that the port was opened by. */
+struct can_port_facts can_port_facts(const char *name, const struct port *port);
+
+/* Whether it is a tty that is there, but not for this user. */
+bool can_port_is_forbidden(const char *name);
+
 #endif

@@ -257,3 +257,14 @@ struct port *slcan_open(const char *name, uint32_t baud, bool listens, struct er
     }
     return &self->tty.base.port;
 }
+
+struct can_port_facts slcan_facts(const struct port *port)
+{
+    const struct slcan *self = (const struct slcan *)port;
+    bool line_is_slower = self->tty.frame_time > can_full_frame_time(self->tty.baud);
+    return (struct can_port_facts){.baud = self->tty.baud,
+                                   .serial_frame_time = line_is_slower ? self->tty.frame_time : 0,
+                                   .confirms = self->channel.acknowledges,
+                                   .tells_faults = self->channel.has_flags,
+                                   .recovers = self->channel.has_flags};
+}

@@ -1,5 +1,6 @@
 #include "stack/canopen/port/slcan_tty.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -99,4 +100,13 @@ void slcan_tty_close(const struct slcan_tty *self)
     if (self->base.fd >= 0) {
         close(self->base.fd);
     }
+}
+
+bool slcan_tty_is_forbidden(const char *name)
+{
+    char path[PATH_MAX];
+    uint32_t serial_rate = 0;
+    struct error error;
+    return parse_name(name, path, &serial_rate, &error) && access(path, R_OK | W_OK) != 0 &&
+           errno == EACCES;
 }

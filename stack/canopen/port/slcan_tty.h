@@ -15,4 +15,6 @@ struct slcan_tty {
 bool slcan_tty_open(struct slcan_tty *self, const char *name, uint32_t baud, struct error *error);
 void slcan_tty_close(const struct slcan_tty *self);
 
+bool slcan_tty_is_forbidden(const char *name);
+
 #endif

@@ -258,3 +258,13 @@ struct port *socketcan_open(const char *name, uint32_t baud, bool listens, struc
     check_state(self, clock_now());
     return &self->port;
 }
+
+struct can_port_facts socketcan_facts(const struct port *port)
+{
+    const struct can_interface *interface = &((const struct socketcan *)port)->interface;
+    return (struct can_port_facts){.baud = interface->baud,
+                                   .fixed_rate = true,
+                                   .tells_faults = interface->controller,
+                                   .recovers = interface->may_configure ||
+                                               can_interface_restarts_itself(interface)};
+}

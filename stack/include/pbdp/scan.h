@@ -18,8 +18,8 @@ extern "C" {
 typedef struct pbdp_scan pbdp_scan;
 
 /*
- * The port is not touched yet, and cannot be "sim". The caller frees *scan, which is NULL after a
- * failure. Errors: also PBDP_NO_MEMORY.
+ * The port is not touched yet, and cannot be "sim" or a CAN port. The caller frees *scan, which is
+ * NULL after a failure. Errors: also PBDP_NO_MEMORY.
  */
 PBDP_API pbdp_status pbdp_scan_create(pbdp_scan **scan, const char *port);
 
