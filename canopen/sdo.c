@@ -47,6 +47,7 @@ void sdo_finish(struct sdo_client *client, enum sdo_outcome outcome)
         transfer->length = outcome == SDO_DONE ? client->done : 0;
     }
     client->transfer = NULL;
+    client->abort_waits = false;
     client->state = SDO_IDLE;
 }
 
@@ -114,7 +115,7 @@ static uint32_t abort_code_of(const struct canopen_frame *abort)
     return abort->length == CANOPEN_MAX_DATA ? bytes_get_little(abort->data + SDO_HEAD, 4) : 0;
 }
 
-static void take_abort(struct sdo_client *client, const struct canopen_frame *reply)
+static void take_abort(struct sdo_client *client, const struct canopen_frame *reply, time_ns now)
 {
     struct sdo_transfer *transfer = client->transfer;
     uint32_t code = abort_code_of(reply);
@@ -130,6 +131,12 @@ static void take_abort(struct sdo_client *client, const struct canopen_frame *re
         return;
     }
     transfer->abort_code = code;
+    if (opening && code >> 24 != PROTOCOL_CLASS && client->grace > 0 &&
+        !names(reply, transfer->address)) {
+        client->abort_waits = true;
+        client->deadline = now + client->grace;
+        return;
+    }
     /* It may have been a time-out of the node's, with our last frames still on their way. */
     if (!opening || code >> 24 == PROTOCOL_CLASS) {
         client->has_frame = false;
@@ -188,7 +195,7 @@ void sdo_receive(struct sdo_client *client, const struct canopen_frame *frame, t
         return;
     }
     if (is_abort) {
-        take_abort(client, frame);
+        take_abort(client, frame, now);
     } else if (client->state == SDO_SEGMENTS) {
         sdo_take_segment(client, frame);
     } else if (client->state > SDO_BLOCK_OPENING) {
@@ -196,6 +203,8 @@ void sdo_receive(struct sdo_client *client, const struct canopen_frame *frame, t
         sdo_take_block_reply(client, frame);
         client->deadline = client->sequence != sequence ? now + client->timeout : client->deadline;
     } else if (names(frame, client->transfer->address)) {
+        client->abort_waits = false;
+        client->transfer->abort_code = 0;
         (client->state == SDO_OPENING ? sdo_take_opening : sdo_take_block_reply)(client, frame);
     }
 }
@@ -223,6 +232,8 @@ static void take_next_step(struct sdo_client *client, time_ns now)
         open_transfer(client);
     } else if (sdo_block_has_more(client)) {
         sdo_queue_block_data(client);
+    } else if (now >= client->deadline && client->abort_waits) {
+        sdo_finish(client, SDO_REFUSED);
     } else if (now >= client->deadline && client->state == SDO_PROVING) {
         /* The first abort may have been lost, leaving the node in that transfer. */
         queue_abort(client, SDO_ABORT_TIMEOUT);

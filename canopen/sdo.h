@@ -80,6 +80,11 @@ struct sdo_client {
      * one pair, and aborts without an index as a T12 does, is tried with the other.
      */
     struct sdo_landmarks landmarks[SDO_LANDMARK_PAIRS];
+    /*
+     * An abort without an address may be a stray one. It counts only after so long without a reply
+     * that names our object; with 0, at once.
+     */
+    time_ns grace;
 
     enum sdo_state state;
     struct sdo_transfer *transfer;
@@ -87,6 +92,7 @@ struct sdo_client {
     bool has_frame;
     struct canopen_frame frame; /* the next to send */
 
+    bool abort_waits; /* for the end of its grace */
     bool owed;
     struct sdo_address unfinished;
     unsigned pair;

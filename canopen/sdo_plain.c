@@ -69,7 +69,9 @@ static void take_expedited(struct sdo_client *client, const struct canopen_frame
         transfer->was_cut |= (reply->data[0] & SIZE_STATED) && byte != 0 && byte != UINT8_MAX;
     }
     size = transfer->type_size > 0 && transfer->type_size < size ? transfer->type_size : size;
-    if (size == 0 || size > carried) {
+    /* Without a stated size, a frame that was cut would pass for a smaller number. */
+    bool may_be_cut = !(reply->data[0] & SIZE_STATED) && carried < transfer->type_size;
+    if (size == 0 || size > carried || may_be_cut) {
         sdo_abort(client, SDO_ABORT_LENGTH);
     } else if (sdo_check_total(client, size)) {
         bytes_copy(transfer->data, reply->data + SDO_HEAD, size);

@@ -47,6 +47,7 @@ struct station {
     size_t slot_count;
     bool has_object_channel; /* its objects can be reached as a part of its data exchange */
     bool values_await_setup; /* it has none until the file's objects have been written */
+    bool own_scale_counts;   /* also where the file states another */
     uint32_t watchdog_ms;    /* 0 is off */
     time_ns pulse;           /* how long a control bit stands, high and then low */
     struct signal *signals;

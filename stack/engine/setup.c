@@ -85,11 +85,14 @@ static void warn_of_conflict(struct setup *setup, size_t channel)
 {
     struct scale read = setup->read[channel];
     if (scales_conflict(setup->station->scales[channel], read)) {
-        events_add(setup->link->events, EVENT_STATION, EVENT_WARNING, setup->station,
-                   "the device has %d decimal places and %s for %s, but the bench file states "
-                   "otherwise and is followed; remove `decimals` and `unit` to follow the device",
-                   read.decimals, read.unit != NULL ? read.unit : "an unknown unit",
-                   setup->station->profile->channels[channel].name);
+        events_add(
+            setup->link->events, EVENT_STATION, EVENT_WARNING, setup->station,
+            "the device has %d decimal places and %s for %s, but the bench file states otherwise%s",
+            read.decimals, read.unit != NULL ? read.unit : "an unknown unit",
+            setup->station->profile->channels[channel].name,
+            setup->station->own_scale_counts
+                ? ". The device is followed; remove `decimals` and `unit`"
+                : " and is followed; remove `decimals` and `unit` to follow the device");
     }
 }
 
@@ -105,7 +108,9 @@ static void publish_scales(struct setup *setup)
             setup->first_read[i] = read;
             warn_of_conflict(setup, i);
         }
-        if (same_scale(read, setup->first_read[i])) {
+        if (station->own_scale_counts) {
+            read.unit = read.unit != NULL ? read.unit : station->scales[i].unit;
+        } else if (same_scale(read, setup->first_read[i])) {
             read.decimals = station->scales[i].decimals != DECIMALS_UNKNOWN
                                 ? station->scales[i].decimals
                                 : read.decimals;

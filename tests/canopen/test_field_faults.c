@@ -384,6 +384,55 @@ static void beside_another_master_a_contested_write_is_in_doubt(void **state)
     can_rig_free(rig);
 }
 
+static void an_earlier_programs_late_confirmation_is_not_taken_for_ours(void **state)
+{
+    (void)state;
+    for (int nameless = 0; nameless <= 1; nameless++) {
+        struct can_rig *rig =
+            stopped_with(CYCLIC PLAIN(SETPOINT), (struct sim_quirks){.sdo_delay = 30 * TIME_MS,
+                                                                     .anonymous_aborts = nameless});
+        struct transfer write = {
+            .kind = TRANSFER_WRITE, .address = {0x2002, 0}, .data = {{1, 0}, 2}};
+        can_rig_entry(rig, "other", 0x2002, 0)->refusal = 0x08000022;
+        can_rig_say(rig, "585: 60 02 20 00 00 00 00 00");
+        can_rig_transfer(rig, 0, &write);
+        assert_int_equal(write.outcome, TRANSFER_REFUSED);
+        can_rig_node(rig, "other")->breaches = 0;
+        can_rig_free(rig);
+    }
+}
+
+static void a_reply_without_a_size_that_is_cut_short_is_no_value(void **state)
+{
+    (void)state;
+    struct can_rig *rig = stopped_with(ONE_INPUT, (struct sim_quirks){.sdo_delay = 30 * TIME_MS});
+    struct transfer read = read_of(0x2001, 0);
+    read.type_size = 2;
+    can_rig_say(rig, "585: 42 01 20 00 FE");
+    can_rig_transfer(rig, 0, &read);
+    assert_bytes(read.data.bytes, read.data.length, "FE FF");
+    can_rig_node(rig, "other")->breaches = 0;
+    can_rig_free(rig);
+}
+
+static void a_node_that_ignores_what_it_lacks_still_runs(void **state)
+{
+    (void)state;
+    struct can_rig *rig = can_rig_new(CYCLIC TWK("inputs = position, angle, speed\n"), NULL);
+    can_rig_node(rig, "angle")->quirks.ignores_unknown = true;
+    can_rig_entry(rig, "angle", 0x6030, 0)->absent = true;
+    can_rig_entry(rig, "angle", 0x2011, 0)->absent = true;
+    can_rig_operate(rig);
+    can_rig_run(rig, 6 * TIME_SECOND);
+    assert_contains(rig_events(rig), "speed has no value");
+    for (size_t i = 0; i < 50; i++) {
+        can_rig_run(rig, 100 * TIME_MS);
+        assert_true(has_value(rig, "angle.angle"));
+    }
+    can_rig_node(rig, "angle")->breaches = 0;
+    can_rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -407,6 +456,9 @@ int main(void)
         cmocka_unit_test(a_wrong_rate_is_told),
         cmocka_unit_test(values_that_come_late_for_good_are_not_shown),
         cmocka_unit_test(beside_another_master_a_contested_write_is_in_doubt),
+        cmocka_unit_test(an_earlier_programs_late_confirmation_is_not_taken_for_ours),
+        cmocka_unit_test(a_reply_without_a_size_that_is_cut_short_is_no_value),
+        cmocka_unit_test(a_node_that_ignores_what_it_lacks_still_runs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

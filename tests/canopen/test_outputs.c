@@ -189,6 +189,49 @@ static void auto_clear_takes_the_outputs_of_all_when_one_is_lost(void **state)
     can_rig_free(rig);
 }
 
+static void outputs_that_could_not_be_switched_off_are_told_of(void **state)
+{
+    (void)state;
+    struct can_rig *rig =
+        can_rig_operating(CYCLIC T12("enable = shunt\ninitial.shunt = 1\n"), NULL);
+    can_rig_node(rig, "shaft")->absent = true;
+    can_rig_run(rig, 5 * TIME_SECOND);
+    can_rig_stop(rig);
+    assert_contains(rig_events(rig), "has not confirmed that its outputs are zero");
+    assert_int_equal(rig->engine->stations->link.state.failed_outputs, 1);
+    can_rig_free(rig);
+}
+
+static void a_set_that_is_applied_late_is_not_loaded_again(void **state)
+{
+    (void)state;
+    struct can_rig *rig = can_rig_operating(CYCLIC T12("enable = parameter_set\n"), NULL);
+    can_rig_run(rig, 2 * TIME_SECOND);
+    sim_node_set(can_rig_node(rig, "shaft"), 0x2275, 0, 396);
+    can_rig_run(rig, 80 * TIME_MS);
+    assert_false(has_value(rig, "shaft.speed_lp1"));
+    assert_contains(rig_events(rig), "its last values before this message may be wrong");
+    can_rig_run(rig, 5 * TIME_SECOND);
+    assert_near(rig_value(rig, "shaft.speed_lp1"), 1500, 101);
+    assert_int_equal(can_rig_entry(rig, "shaft", 0x2616, 0)->writes, 1);
+    can_rig_free(rig);
+}
+
+static void a_stray_abort_does_not_make_a_command_refused(void **state)
+{
+    (void)state;
+    struct can_rig *rig = can_rig_operating(CYCLIC MP55("enable = tare\n"), NULL);
+    can_rig_node(rig, "force")->quirks.sdo_delay = 50 * TIME_MS;
+    rig_set(rig, "force.tare", "1");
+    while (can_rig_entry(rig, "force", 0x2610, 1)->writes == 0) {
+        can_rig_step(rig, rig->now + TIME_MS);
+    }
+    can_rig_say(rig, "583: 80 00 00 00 22 00 00 08");
+    can_rig_run(rig, 2 * TIME_SECOND);
+    assert_contains(rig_events(rig), "tare done");
+    can_rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -201,6 +244,9 @@ int main(void)
         cmocka_unit_test(a_parameter_set_is_loaded_once_and_only_in_operate),
         cmocka_unit_test(an_mp55_with_outputs_is_guarded),
         cmocka_unit_test(auto_clear_takes_the_outputs_of_all_when_one_is_lost),
+        cmocka_unit_test(outputs_that_could_not_be_switched_off_are_told_of),
+        cmocka_unit_test(a_set_that_is_applied_late_is_not_loaded_again),
+        cmocka_unit_test(a_stray_abort_does_not_make_a_command_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

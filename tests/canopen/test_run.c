@@ -302,6 +302,34 @@ static void two_nodes_with_one_cob_id_are_not_both_started(void **state)
     can_rig_free(rig);
 }
 
+static void the_devices_scale_counts_against_the_files(void **state)
+{
+    (void)state;
+    struct forced values[] = {{0x200001, 10000}, {0}};
+    struct can_rig *rig = can_rig_new(CYCLIC MP55("decimals = 2\nunit = kg\n"), CYCLIC MP55(""));
+    force(rig, "force", values);
+    can_rig_operate(rig);
+    assert_near(rig_value(rig, "force.gross"), 10, 0);
+    assert_string_equal(rig_read(rig, "force.gross").unit, "kN");
+    assert_contains(rig_events(rig), "The device is followed");
+    can_rig_free(rig);
+}
+
+static void polls_of_a_slow_node_keep_up_or_say_why_not(void **state)
+{
+    (void)state;
+    struct can_rig *rig = can_rig_operating(BUS("cycle = 100ms\n") MP55(""), NULL);
+    can_rig_node(rig, "force")->quirks.sdo_delay = 50 * TIME_MS;
+    for (size_t i = 0; i < 50; i++) {
+        can_rig_cycles(rig, 1);
+        assert_true(has_value(rig, "force.net"));
+    }
+    can_rig_node(rig, "force")->quirks.sdo_delay = 150 * TIME_MS;
+    can_rig_run(rig, 5 * TIME_SECOND);
+    assert_contains(rig_events(rig), "net is polled, and gets older than 560 ms");
+    can_rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -318,6 +346,8 @@ int main(void)
         cmocka_unit_test(a_t12_that_floods_a_slow_bus_from_power_on_is_reined_in),
         cmocka_unit_test(a_run_refuses_writes_that_would_change_its_frames),
         cmocka_unit_test(two_nodes_with_one_cob_id_are_not_both_started),
+        cmocka_unit_test(the_devices_scale_counts_against_the_files),
+        cmocka_unit_test(polls_of_a_slow_node_keep_up_or_say_why_not),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

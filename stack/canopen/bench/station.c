@@ -226,7 +226,7 @@ bool canopen_read_station(struct bench_reader *reader, const struct section *sec
     }
     own->timeout = canopen_bus(station->bus)->timeout;
     station->input_parts = 1;
-    station->has_object_channel = station->values_await_setup = true;
+    station->has_object_channel = station->values_await_setup = station->own_scale_counts = true;
     if (section_find(section, "device") != NULL
             ? !bench_read_profile(reader, section, station) ||
                   !refuse_keys(

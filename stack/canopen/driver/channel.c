@@ -3,8 +3,11 @@
 
 /* After another master's request, for its reply. */
 #define FOREIGN_PAUSE (50 * TIME_MS)
-/* CAN can deliver a frame twice, and an abort without an index would fit the next request too. */
-#define ABORT_PAUSE (3 * TIME_MS)
+/* For the reply that would show an abort without an index to be somebody else's, or a late one. */
+#define READ_GRACE (20 * TIME_MS)
+#define WRITE_GRACE (200 * TIME_MS)
+/* A write that got no answer may still get one for this long. */
+#define LOOSE_END_LASTS (30 * TIME_SECOND)
 
 enum {
     ERRAND_TRIES = 3
@@ -78,13 +81,19 @@ void errand_drop(struct node *node, enum lane lane)
     node->channel.errands[lane].then = NULL;
 }
 
-/* A lost reply should not hold the polls up for long, so only the last try waits the whole time. */
+/*
+ * A lost reply should not hold the polls up for long, so only the last try waits the whole time;
+ * and not even that one in a run, on a node that answers others but ignores this object.
+ */
 static time_ns errand_timeout(const struct node *node, const struct errand *errand)
 {
     time_ns whole = node->own->timeout + node->driver->own->latency;
     time_ns quick =
         time_later(canopen_pdo_life(node->driver->settings, 0), 4 * node->channel.last_trip);
-    return errand->write || errand->tries == ERRAND_TRIES ? whole : time_earlier(quick, whole);
+    bool ignored = node_is_listening(node) && node->channel.last_reply > errand->begun_at;
+    return errand->write || (errand->tries == ERRAND_TRIES && !ignored)
+               ? whole
+               : time_earlier(quick, whole);
 }
 
 static time_ns open_errand(struct node *node, struct errand *errand)
@@ -106,21 +115,25 @@ static time_ns open_errand(struct node *node, struct errand *errand)
     return errand_timeout(node, errand);
 }
 
+static void note_trip(struct node *node, time_ns trip)
+{
+    node->channel.last_trip = trip;
+    if (trip > node_patience(node) && !node->slowness_told) {
+        struct error message;
+        describe_slowness(node, &message);
+        NODE_EVENT(node, EVENT_WARNING, "%s", message.text);
+        node->slowness_told = true;
+    }
+}
+
 static void close_errand(struct node *node, struct errand *place)
 {
     struct channel *channel = &node->channel;
     const struct sdo_transfer *sdo = &channel->sdo;
     bool answered = sdo->outcome == SDO_DONE || (sdo->outcome == SDO_REFUSED && !sdo->in_doubt);
     bool harmless = !place->write || sdo->outcome == SDO_NOT_SENT;
-    /* A reply without a size may have been cut short, so a short one must come twice. */
-    bool is_short = sdo->outcome == SDO_DONE && !place->write && sdo->length < place->size;
-    if (is_short && place->short_length != sdo->length) {
-        place->short_length = sdo->length;
-        place->tries = 0;
-        return;
-    }
     if (answered) {
-        channel->last_trip = node_now(node) - place->asked_at;
+        note_trip(node, channel->last_reply - place->asked_at);
     } else if (harmless && place->tries < ERRAND_TRIES) {
         node->counters.retries++;
         return;
@@ -168,10 +181,10 @@ static void finish_if_ended(struct node *node)
     node->counters.bad_frames += outcome == SDO_BROKEN;
     if (outcome == SDO_DONE || outcome == SDO_REFUSED) {
         channel->unanswered_since = TIME_NEVER;
+        channel->has_had_answer |= !channel->sdo.write;
     }
-    if (outcome == SDO_REFUSED) {
-        channel->paused_until = node_now(node) + ABORT_PAUSE +
-                                SDO_EXCHANGE_BITS * TIME_SECOND / node->driver->settings->baud;
+    if (outcome == SDO_TIMED_OUT && channel->sdo.write) {
+        channel->loose_end_until = node_now(node) + LOOSE_END_LASTS;
     }
     if (lane == LANE_ENGINE) {
         transfer_close(node);
@@ -191,7 +204,8 @@ void channel_hear(struct node *node, const struct canopen_frame *frame)
     }
     bool owed = channel->client.owed;
     channel->last_reply = node_now(node);
-    channel->paused_until = channel->contested ? 0 : channel->paused_until;
+    channel->paused_until = 0;
+    transfer_hear(node, frame);
     sdo_receive(&channel->client, frame, node_now(node));
     if (owed && !channel->client.owed && channel->unanswered_since != TIME_NEVER) {
         channel->unanswered_since = node_now(node);
@@ -216,6 +230,17 @@ static enum lane next_lane(const struct channel *channel)
     return is_waiting(channel, LANE_OUTPUTS) ? LANE_OUTPUTS : LANE_NONE;
 }
 
+static time_ns grace_for(const struct node *node, time_ns timeout)
+{
+    const struct channel *channel = &node->channel;
+    if (channel->sdo.write && node_now(node) < channel->loose_end_until) {
+        return timeout;
+    }
+    time_ns on_wire = SDO_EXCHANGE_BITS * TIME_SECOND / node->driver->settings->baud;
+    return time_earlier(timeout, (channel->sdo.write ? WRITE_GRACE : READ_GRACE) + on_wire +
+                                     channel->last_trip);
+}
+
 static void open_next(struct node *node)
 {
     struct channel *channel = &node->channel;
@@ -230,6 +255,7 @@ static void open_next(struct node *node)
         channel->busy = lane;
         channel->abandoned = channel->contested = false;
         channel->client.timeout = timeout;
+        channel->client.grace = grace_for(node, timeout);
         sdo_begin(&channel->client, &channel->sdo);
     }
 }
@@ -272,6 +298,9 @@ void channel_cancel(struct node *node)
     sdo_cancel(&channel->client);
     channel->abandoned = true;
     finish_if_ended(node);
+    if (channel->checks_write) {
+        transfer_close(node);
+    }
     while (channel->transfer != NULL) {
         transfer_fail(node, TRANSFER_BROKEN, "not sent, since the port is missing");
     }

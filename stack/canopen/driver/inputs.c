@@ -63,6 +63,21 @@ void inputs_begin(struct node *node)
     run_if_complete(node);
 }
 
+static void tell_of_lapse(struct node *node, size_t index)
+{
+    bool is_slow = 8 * node->channel.last_trip >
+                   node->driver->settings->max_age / (time_ns)node->own->input_count;
+    if (is_slow && !node->lapse_told && !(inputs_promised(node) >> index & 1)) {
+        node->lapse_told = true;
+        NODE_EVENT(node, EVENT_WARNING,
+                   "%s is polled, and gets older than %s since each reply takes %s. Choose fewer "
+                   "inputs, or raise `latency` in [bus] to accept older values",
+                   node->own->inputs[index].name,
+                   duration_text(node->driver->settings->max_age).text,
+                   duration_text(node->channel.last_trip).text);
+    }
+}
+
 /* A node without inputs still has to count as being there. */
 void inputs_publish(struct node *node)
 {
@@ -72,6 +87,7 @@ void inputs_publish(struct node *node)
         if (node_now(node) - state->part_times[lowest_bit(left)] >
             node->driver->settings->max_age) {
             inputs->fresh &= ~(1U << lowest_bit(left));
+            tell_of_lapse(node, lowest_bit(left));
         }
     }
     bool has_none = inputs->lacking == all_inputs(node) && node->phase == NODE_RUNNING;
@@ -223,11 +239,11 @@ void inputs_hear(struct node *node, const struct canopen_frame *frame, time_ns s
         }
         link->heard_at = node_now(node);
         link->silences = link->wrong_length = 0;
-        node->counters.exchanges++;
         cycle_make_room(node, link->carries);
         if (node_is_listening(node)) {
             inputs_store(node, link->carries, raws, stamp);
             cycle_note_values(node, link->carries, stamp);
+            node->counters.exchanges += node->state->exchanging;
         }
     }
 }

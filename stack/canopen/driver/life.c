@@ -69,10 +69,13 @@ void node_begin(struct node *node)
 static void finish_release(struct node *node, const struct errand *errand)
 {
     (void)errand;
-    if (node->identified && !outputs_are_off(node)) {
+    if (!outputs_are_off(node)) {
         node->state->failed_outputs++;
         NODE_EVENT(node, EVENT_ERROR,
-                   "has not confirmed that its outputs are zero, so it may still hold them");
+                   "has not confirmed that its outputs are zero, so it may still hold them%s",
+                   node->station->watchdog_ms > 0 && !node->protection_told
+                       ? " unless its watchdog has dropped them"
+                       : "");
     }
     node->identified = false;
     errand_drop(node, LANE_OUTPUTS);

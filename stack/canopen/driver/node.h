@@ -44,7 +44,6 @@ struct errand {
     size_t size;
     uint32_t value;
     unsigned tries;
-    size_t short_length;
     time_ns begun_at;
 
     enum sdo_outcome outcome;
@@ -66,6 +65,13 @@ struct channel {
     bool abandoned; /* nobody waits for the errand under way */
     bool contested; /* another master has sent a request meanwhile */
     time_ns paused_until;
+    time_ns loose_end_until;
+    /* The first answer that we ever get may be one that an earlier program had given up on. */
+    bool has_had_answer;
+    bool checks_write;
+    struct sdo_transfer checked_write;
+    unsigned nameless_aborts;
+    uint32_t first_nameless_code;
     time_ns last_reply;
     time_ns unanswered_since; /* of our errands; or TIME_NEVER */
     time_ns last_trip;
@@ -98,6 +104,7 @@ struct fact {
     size_t size;
     bool known;
     bool absent;
+    bool ignored; /* the node doesn't even abort a read of it */
     uint32_t value;
 };
 
@@ -112,6 +119,7 @@ struct watch {
     size_t next;
     time_ns next_probe;
     time_ns settled_at; /* until then, a write of ours may still change other objects */
+    time_ns loaded_at;  /* likewise, for a parameter set */
     unsigned slow_passes;
 };
 
@@ -147,7 +155,8 @@ struct node_inputs {
     uint32_t unlogged; /* they are in no sample yet */
     uint32_t due;      /* in this cycle */
     uint32_t lacking;  /* the node has none of their objects */
-    uint32_t told;     /* their trouble has been reported */
+    uint32_t ever_polled;
+    uint32_t told; /* their trouble has been reported */
     size_t source_of[NODE_MAX_INPUTS];
 
     uint32_t to_poll;
@@ -219,6 +228,8 @@ struct node {
     uint8_t watcher_sub; /* of object 1016, where it watches our heartbeat; or 0 */
     bool life_guarded;
     bool protection_told;
+    bool slowness_told;
+    bool lapse_told;
     time_ns last_sign_of_life; /* that we sent it */
     time_ns emcy_until;        /* its alarm stands until then, unless it says otherwise */
     uint16_t emcy_code;

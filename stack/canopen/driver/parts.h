@@ -72,6 +72,7 @@ void errand_settle(struct node *node, struct settling settling);
 /* transfers.c: the engine's. */
 /* Fills in the channel's SDO transfer and gives its time-out; or ends it, and gives 0. */
 time_ns transfer_open(struct node *node);
+void transfer_hear(struct node *node, const struct canopen_frame *frame);
 void transfer_close(struct node *node);
 void transfer_fail(struct node *node, enum transfer_outcome outcome, const char *reason);
 
@@ -80,6 +81,7 @@ enum object_refusal refusal_of(uint32_t abort_code);
 bool errand_found_nothing(const struct errand *errand);
 struct error errand_failure(const struct errand *errand);
 void describe_absence(const struct node *node, struct error *message);
+void describe_slowness(const struct node *node, struct error *message);
 void describe_alarm(const struct node *node, uint32_t bits, struct error *message);
 
 /* life.c: the phases. */

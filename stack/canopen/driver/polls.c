@@ -46,10 +46,14 @@ static bool accept_reply(struct node *node, size_t index, const struct errand *e
         errand->size > 0 &&
         (!errand->misfits || (shorter ? input->may_be_shorter : node->station->profile != NULL));
     if (errand->outcome == SDO_DONE && fits) {
+        inputs->ever_polled |= 1U << index;
         inputs->held_raws[index] = input_widen(input, errand->value, 8 * (unsigned)errand->size);
         return true;
     }
-    if (errand_found_nothing(errand)) {
+    /* Some nodes ignore a read of what they lack; and at sub-index 0 may stand a record's count. */
+    bool ignored = errand->outcome == SDO_TIMED_OUT && !(inputs->ever_polled >> index & 1);
+    bool is_count = errand->outcome == SDO_DONE && shorter && input->source_count > 1;
+    if (errand_found_nothing(errand) || ignored || is_count) {
         inputs->source_of[index] = (inputs->source_of[index] + 1) % input->source_count;
         inputs->to_poll |= (uint32_t)(inputs->source_of[index] > 0) << index;
         if (inputs->source_of[index] > 0) {
@@ -120,7 +124,7 @@ static void end_round(struct node *node)
     uint32_t held = inputs->held;
     inputs->held = 0;
     inputs->due &= inputs_promised(node);
-    node->counters.exchanges += held != 0;
+    node->counters.exchanges += held != 0 && node->state->exchanging;
     inputs_store(node, held, inputs->held_raws, inputs->round_begun);
     cycle_note_values(node, held, node_now(node));
 }

@@ -6,6 +6,8 @@
 
 enum {
     READ_TRIES = 3,
+    SDO_WRITTEN_COMMAND = 0x60,
+    SDO_ABORT_COMMAND = 0x80,
     FRAMES_IN_BLOCK = 128,
     FIRST_PDO_RECORD = 0x1400,
     LAST_PDO_RECORD = 0x1BFF
@@ -105,6 +107,12 @@ time_ns transfer_open(struct node *node)
     struct channel *channel = &node->channel;
     struct transfer *transfer = channel->transfer;
     bool write = transfer->kind == TRANSFER_WRITE;
+    if (channel->checks_write) {
+        channel->sdo = (struct sdo_transfer){.address = channel->client.landmarks[0].addresses[0],
+                                             .data = channel->bytes,
+                                             .length = sizeof channel->bytes};
+        return node->own->timeout;
+    }
     if (transfer->kind == TRANSFER_EXCHANGE || transfer->call.answer_length > 0) {
         transfer_fail(node, TRANSFER_FAILED,
                       "that is a service of PROFIBUS, and this bus is CANopen");
@@ -189,8 +197,53 @@ static void describe_failure(const struct node *node, struct transfer *transfer)
     }
 }
 
+/* Replies keep their order, so the last one before the answer to a read is our write's. */
+void transfer_hear(struct node *node, const struct canopen_frame *frame)
+{
+    struct channel *channel = &node->channel;
+    struct sdo_transfer *write = &channel->checked_write;
+    struct sdo_address named = {(uint16_t)bytes_get_little(frame->data + 1, 2), frame->data[3]};
+    bool is_abort = frame->data[0] == SDO_ABORT_COMMAND;
+    uint32_t code = is_abort ? bytes_get_little(frame->data + 4, 4) : 0;
+    if (!channel->checks_write || frame->length < 4) {
+        return;
+    }
+    if (sdo_same_address(named, write->address) &&
+        (is_abort || frame->data[0] == SDO_WRITTEN_COMMAND)) {
+        write->outcome = is_abort ? SDO_REFUSED : SDO_DONE;
+        write->abort_code = code;
+    } else if (is_abort && named.index == 0 && channel->nameless_aborts++ == 0) {
+        channel->first_nameless_code = code;
+    }
+}
+
+/* False while the write's answer has yet to be checked by a read. */
+static bool is_sure_of_answer(struct channel *channel)
+{
+    struct sdo_transfer *sdo = &channel->sdo;
+    if (channel->checks_write) {
+        unsigned for_the_read = sdo->outcome != SDO_DONE;
+        *sdo = channel->checked_write;
+        if (channel->nameless_aborts > for_the_read) {
+            sdo->outcome = SDO_REFUSED;
+            sdo->abort_code = channel->first_nameless_code;
+        }
+        channel->checks_write = false;
+        channel->has_had_answer = true;
+    } else if (!channel->has_had_answer && sdo->write && sdo->length <= sizeof channel->bytes &&
+               (sdo->outcome == SDO_DONE || sdo->outcome == SDO_REFUSED)) {
+        channel->checked_write = *sdo;
+        channel->checks_write = true;
+        channel->nameless_aborts = 0;
+    }
+    return !channel->checks_write;
+}
+
 void transfer_close(struct node *node)
 {
+    if (!is_sure_of_answer(&node->channel)) {
+        return;
+    }
     struct channel *channel = &node->channel;
     const struct sdo_transfer *sdo = &channel->sdo;
     struct transfer *transfer = channel->transfer;

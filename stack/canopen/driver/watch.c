@@ -1,11 +1,15 @@
 /* The probes: objects that are read in turn, to see that a node is there and is as we left it. */
 #include "stack/canopen/driver/parts.h"
 
-/* As long as the engine gives a device to load a parameter set, and a little more. */
+/* No manual says how long a device takes to apply a setting, or to load a parameter set. */
 #define SETTLING_TIME (1500 * TIME_MS)
+#define LOADING_TIME (10 * TIME_SECOND)
 
 enum {
-    SLOW_PASSES_TO_TELL = 3
+    SLOW_PASSES_TO_TELL = 3,
+    HASTE_AFTER_LOAD = 4,
+    /* So that the probes leave a slow node most of its time for the polls. */
+    TRIPS_BETWEEN_PROBES = 4
 };
 
 static struct fact *find(struct watch *watch, struct sdo_address address)
@@ -79,6 +83,7 @@ void watch_forget(struct node *node)
     struct watch *watch = &node->watch;
     watch->count = watch->lasting;
     for (size_t i = 0; i < watch->count; i++) {
+        watch->facts[i].ignored = false;
         watch->facts[i].known &= !node->afresh && watch->facts[i].kind != FACT_OF_LAYOUT;
     }
 }
@@ -90,7 +95,7 @@ void watch_note_write(struct node *node, struct sdo_address address, bool change
         fact->known = false;
     }
     if (changes_others) {
-        node->watch.settled_at = node_now(node) + SETTLING_TIME;
+        node->watch.settled_at = time_later(node->watch.settled_at, node_now(node) + SETTLING_TIME);
     }
 }
 
@@ -100,14 +105,15 @@ void watch_note_load(struct node *node)
     for (size_t i = 0; i < watch->count; i++) {
         watch->facts[i].known &= watch->facts[i].kind == FACT_RESTART;
     }
-    watch->settled_at = node_now(node) + SETTLING_TIME;
+    watch->settled_at = watch->loaded_at = node_now(node) + LOADING_TIME;
 }
 
 /* False if that has taken the node out of its phase. */
 static bool compare(struct node *node, struct fact *fact, bool absent, uint32_t value)
 {
     bool settling = node_now(node) < node->watch.settled_at && fact->kind != FACT_RESTART;
-    for (size_t i = 0; i < NODE_PDOS; i++) {
+    /* A silence speaks for a restart, unless the device is loading a set. */
+    for (size_t i = 0; node_now(node) >= node->watch.loaded_at && i < NODE_PDOS; i++) {
         settling &= node->tpdos[i].silences == 0;
     }
     bool changed = fact->known && (absent != fact->absent || value != fact->value);
@@ -118,20 +124,25 @@ static bool compare(struct node *node, struct fact *fact, bool absent, uint32_t 
     if (!changed || fact->kind >= FACT_ALARM) {
         return true;
     }
-    /* Most likely our own write's doing, but a restart would look the same. */
+    if (fact->kind == FACT_RESTART) {
+        error_set(&message, NOWHERE, "has restarted");
+    } else {
+        error_set(&message, NOWHERE, "%s (%s) has changed, %s%s", fact->name,
+                  sdo_address_text(fact->address).text,
+                  settling ? "after a write of ours or by a restart"
+                           : "by a restart or by someone else",
+                  node->phase == NODE_RUNNING ? "; its last values before this message may be wrong"
+                                              : "");
+    }
+    /* Most likely our own doing, so a parameter set is not loaded again. */
     if (settling) {
+        if (node->phase == NODE_RUNNING) {
+            NODE_EVENT(node, EVENT_WARNING, "%s", message.text);
+        }
         node->afresh = true;
         outputs_forget(node, false);
         node_prepare_again(node);
         return false;
-    }
-    if (fact->kind == FACT_RESTART) {
-        error_set(&message, NOWHERE, "has restarted");
-    } else {
-        error_set(&message, NOWHERE, "%s (%s) has changed, by a restart or by someone else%s",
-                  fact->name, sdo_address_text(fact->address).text,
-                  node->phase == NODE_RUNNING ? "; its last values before this message may be wrong"
-                                              : "");
     }
     node_restart(node, message.text);
     return false;
@@ -165,6 +176,11 @@ static bool take_probe(struct node *node, const struct errand *errand)
 {
     struct fact *fact = find(&node->watch, errand->address);
     bool absent = errand_found_nothing(errand);
+    if (errand->outcome == SDO_TIMED_OUT && node->phase == NODE_PREPARING &&
+        fact->kind != FACT_NONE) {
+        fact->ignored = absent = true;
+        watch_add(node, FACT_NONE, "", node->channel.client.landmarks[0].addresses[0], 4);
+    }
     if (fact->kind == FACT_ALARM) {
         return alarm_check(node, errand);
     }
@@ -174,8 +190,21 @@ static bool take_probe(struct node *node, const struct errand *errand)
     return compare(node, fact, absent, absent ? 0 : errand->value) && check_range(node, errand);
 }
 
+static void skip_ignored(struct watch *watch)
+{
+    while (watch->next < watch->count && watch->facts[watch->next].ignored) {
+        watch->next++;
+    }
+}
+
 static void probe_next(struct node *node, errand_end *then)
 {
+    skip_ignored(&node->watch);
+    if (node->watch.next == node->watch.count) {
+        node->watch.next = 0;
+        skip_ignored(&node->watch);
+    }
+    node->watch.next %= node->watch.count;
     const struct fact *fact = &node->watch.facts[node->watch.next++];
     errand_read(node, LANE_CARE, fact->address, fact->size, then);
 }
@@ -183,10 +212,7 @@ static void probe_next(struct node *node, errand_end *then)
 static void tell_of_slowness(struct node *node)
 {
     struct error message;
-    error_set(&message, NOWHERE,
-              "its replies take over %s, so its values may be that old too. If the adapter or the "
-              "device is always that slow, raise `latency` in [bus]",
-              duration_text(node_patience(node)).text);
+    describe_slowness(node, &message);
     node_fail(node, STATION_NOT_READY, message.text);
 }
 
@@ -196,6 +222,7 @@ static void on_verified(struct node *node, const struct errand *errand)
     if (!take_probe(node, errand)) {
         return;
     }
+    skip_ignored(watch);
     /* A device that is busy may be about to change what it could not tell. */
     bool busy = errand->outcome == SDO_REFUSED && refusal_of(errand->abort_code) == REFUSAL_BUSY;
     if (busy && find(watch, errand->address)->kind != FACT_ALARM) {
@@ -230,8 +257,10 @@ void watch_process(struct node *node)
     struct watch *watch = &node->watch;
     if (node_is_listening(node) && lane_is_free(node, LANE_CARE) &&
         node_now(node) >= watch->next_probe) {
-        watch->next_probe = node_now(node) + node->driver->own->probe_interval;
-        watch->next %= watch->count;
+        time_ns interval = node->driver->own->probe_interval /
+                           (node_now(node) < watch->loaded_at ? HASTE_AFTER_LOAD : 1);
+        watch->next_probe =
+            node_now(node) + time_later(interval, TRIPS_BETWEEN_PROBES * node->channel.last_trip);
         probe_next(node, on_probed);
     }
 }

@@ -66,6 +66,14 @@ void describe_absence(const struct node *node, struct error *message)
               driver->settings->baud / 1000);
 }
 
+void describe_slowness(const struct node *node, struct error *message)
+{
+    error_set(message, NOWHERE,
+              "a reply took over %s, so its values may be that old too, and are withheld. If the "
+              "adapter or the device is always that slow, raise `latency` in [bus]",
+              duration_text(node_patience(node)).text);
+}
+
 static bool name_profile_bits(const struct node *node, uint32_t bits, struct error *message)
 {
     const struct profile *profile = node->station->profile;

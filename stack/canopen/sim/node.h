@@ -44,7 +44,8 @@ struct sim_quirks {
     bool wide_replies;      /* 43, also for a smaller object */
     bool sizeless_segments; /* 40 */
     bool anonymous_aborts;
-    bool sticks; /* in a transfer, until it gets an abort */
+    bool ignores_unknown; /* no abort for an object that it lacks */
+    bool sticks;          /* in a transfer, until it gets an abort */
     bool no_blocks;
     bool no_crc;
     uint8_t block_size;   /* that it asks for; 0 is 127 */

@@ -46,8 +46,11 @@ void sim_sdo_confirm(struct sim_node *node, uint8_t head, uint32_t value, size_t
 
 void sim_sdo_abort(struct sim_node *node, uint32_t code)
 {
+    bool unknown = code == 0x06020000 || code == 0x06090011;
     node->sdo.state = SIM_SDO_IDLE;
-    sim_sdo_confirm(node, ABORT, code, 4);
+    if (!unknown || !node->quirks.ignores_unknown) {
+        sim_sdo_confirm(node, ABORT, code, 4);
+    }
 }
 
 void sim_sdo_breach(struct sim_node *node, enum sim_abort code, const char *what)
