@@ -45,16 +45,26 @@ bool profile_check_has_objects(const struct profile *profile, struct error *erro
 const struct object *profile_find_object(const struct profile *profile, const char *name,
                                          struct error *error)
 {
+    struct object_address address;
     size_t position = name_index_find(&profile->object_names, name);
     if (position != NAME_NOT_FOUND) {
         return &profile->objects[position];
+    }
+    if (profile->protocol == PROTOCOL_CANOPEN && object_parse_address(name, &address, error) &&
+        profile_object_at(profile, address.group, address.entry) != NULL) {
+        return profile_object_at(profile, address.group, address.entry);
+    }
+    if (profile->eds != NULL) {
+        const struct eds_entry *entry = eds_find_name(profile->eds, name, error);
+        return entry != NULL ? &profile->objects[entry - profile->eds->entries] : NULL;
     }
     if (profile_check_has_objects(profile, error)) {
         struct nearest nearest = {.wanted = name};
         for (size_t i = 0; i < profile->object_count; i++) {
             nearest_offer(&nearest, profile->objects[i].name);
         }
-        error_set(error, NOWHERE, "%s has no object \"%s\"", profile->name, name);
+        error_set(error, NOWHERE, "%s has no object \"%s\"",
+                  profile->objects_only ? "the station" : profile->name, name);
         nearest_hint(&nearest, error);
     }
     return NULL;

@@ -9,11 +9,19 @@
 #include "base/bytes.h"
 #include "base/name.h"
 #include "base/utf8.h"
+#include "devices/wide.h"
 
 const char *object_access_name(enum object_access access)
 {
     static const char *const names[] = {OBJECT_ACCESS_NAMES};
     return names[access];
+}
+
+const char *object_type_name(const struct object *object)
+{
+    return object_is_wide(object) ? object->wide.name
+           : object->is_text      ? "text"
+                                  : field_type_name(object->conversion.field.type);
 }
 
 static bool read_hex(const char **text, size_t most_digits, unsigned long *value)
@@ -95,6 +103,9 @@ bool object_decode(const struct object *object, const struct scale *scales,
                    const struct record *record, struct object_value *value, struct error *error)
 {
     *value = (struct object_value){.number = NAN, .unit = ""};
+    if (object_is_wide(object)) {
+        return wide_decode(object->wide, record, value, error);
+    }
     if (object->is_text) {
         decode_text(record, value->text);
         return true;
@@ -261,6 +272,9 @@ bool object_encode_value(const struct object *object, const struct scale *scales
                          const struct given_value *given, struct record *record,
                          struct error *error)
 {
+    if (object_is_wide(object)) {
+        return wide_encode(object->wide, given->text, record, error);
+    }
     if (object->is_text) {
         return encode_text(object, given->text, record, error);
     }
@@ -321,6 +335,9 @@ bool object_parse(const struct object *object, const char *text, struct given_va
 
 bool object_same(const struct object *object, const struct record *left, const struct record *right)
 {
+    if (object_is_wide(object)) {
+        return bytes_equal(left->bytes, left->length, right->bytes, right->length);
+    }
     if (object->is_text) {
         return bytes_equal(left->bytes, text_length(left), right->bytes, text_length(right));
     }
@@ -369,7 +386,8 @@ bool object_pad(const struct object *object, const struct record *present, bool 
     }
     size_t used = text_length(present);
     bool padded = used < present->length;
-    if (!object->is_text || record->length >= present->length || !(padded || always)) {
+    if (!object->is_text || object_is_wide(object) || record->length >= present->length ||
+        !(padded || always)) {
         return false;
     }
     size_t length = text_length(record);

@@ -4,6 +4,7 @@
 
 #include "devices/role.h"
 #include "devices/scale.h"
+#include "eds/eds.h"
 
 enum {
     OBJECT_MAX_DATA = 240
@@ -72,10 +73,12 @@ struct object {
     enum object_access access;
     enum object_purpose purpose;
     bool write_only;
+    bool read_acts;             /* so it is read only when it is named */
     bool rounds_up;             /* the device may keep a larger value than it was given */
     const struct object *needs; /* must not be 0 while this one is written; or NULL */
-    bool is_text;
-    size_t max_length; /* of a text */
+    bool is_text;               /* its value is given and shown as a text */
+    struct eds_type wide; /* of such a one that is no text in the device; else it has no name */
+    size_t max_length;    /* of a text */
     struct conversion conversion;
     double minimum; /* in its unit */
     double maximum;
@@ -105,6 +108,13 @@ struct object_value {
 };
 
 const char *object_access_name(enum object_access access);
+
+static inline bool object_is_wide(const struct object *object)
+{
+    return object->wide.name != NULL;
+}
+
+const char *object_type_name(const struct object *object);
 
 /* Some bits of another object, at the same address. Its record is that whole object's. */
 static inline bool object_is_part(const struct object *object)

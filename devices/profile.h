@@ -111,6 +111,8 @@ struct profile {
     const char *name;
     const char *title;
     const struct gsd *gsd;
+    bool objects_only;     /* it is made for a node whose signals the bench file names */
+    const struct eds *eds; /* that such a one is made from, or NULL */
     enum profile_layout layout;
     enum profile_ident ident;
     time_ns pulse; /* how long a control bit stands, high and then low */
@@ -150,7 +152,8 @@ int profile_find_datum(const struct profile *profile, const char *name, bool out
                        struct error *error);
 
 bool profile_check_has_objects(const struct profile *profile, struct error *error);
-/* NULL if there is none; by name, that comes with a message that has no place. */
+/* On CANopen, the name may be an address. NULL if there is none; by name, that comes with a message
+ * that has no place. */
 const struct object *profile_find_object(const struct profile *profile, const char *name,
                                          struct error *error);
 /* The whole object, not a part of it. */

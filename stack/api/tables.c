@@ -108,7 +108,7 @@ pbdp_status pbdp_get_object_info(pbdp_bus *bus, const char *object, pbdp_object_
     pbdp_object_kind coded = found->choice_count > 0 ? PBDP_OBJECT_CHOICE : PBDP_OBJECT_NUMBER;
     API_GIVE(kind, found->is_text ? PBDP_OBJECT_TEXT : coded);
     API_GIVE(access, accesses[found->access]);
-    API_GIVE(type, found->is_text ? "text" : field_type_name(found->conversion.field.type));
+    API_GIVE(type, object_type_name(found));
     API_GIVE(title, found->title);
     return PBDP_OK;
 }

@@ -146,7 +146,8 @@ static bool read_station(struct bench_reader *reader, const struct section *sect
         !fieldbus->read_station(reader, section, station)) {
         return false;
     }
-    station->pulse = station->profile != NULL ? station->profile->pulse : DEFAULT_PULSE;
+    section = station->completed != NULL ? station->completed : section;
+    station->pulse = station_is_device(station) ? station->profile->pulse : DEFAULT_PULSE;
     if (!section_duration(section, "pulse", 0, MAX_PULSE, &station->pulse, reader->error) ||
         !read_station_signals(reader, section, station) ||
         !read_station_objects(reader, section, station)) {

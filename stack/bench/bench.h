@@ -38,8 +38,9 @@ struct station {
     const struct bench_bus *bus;
     void *own; /* its fieldbus's */
     uint8_t address;
-    const char *title;             /* what the device is; empty if only its bytes are known */
-    const struct profile *profile; /* or NULL */
+    const char *title;               /* what the device is; empty if only its bytes are known */
+    const struct profile *profile;   /* or NULL */
+    const struct section *completed; /* its lines, if its fieldbus has added to them */
     size_t input_length;
     size_t output_length;
     size_t input_parts; /* the frames in which its inputs come, each with an age of its own */
@@ -59,6 +60,17 @@ struct station {
     size_t setup_step_count;
     size_t setup_writes;
 };
+
+/* Whether its signals come from a profile, and not from lines that name them. */
+static inline bool station_is_device(const struct station *station)
+{
+    return station->profile != NULL && !station->profile->objects_only;
+}
+
+static inline const struct eds *station_eds(const struct station *station)
+{
+    return station->profile != NULL ? station->profile->eds : NULL;
+}
 
 struct bench_bus {
     const char *name;

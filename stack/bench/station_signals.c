@@ -19,7 +19,8 @@ static bool read_field(struct bench_reader *reader, const struct section *attrib
     if (!type_read(attributes, TYPE_BIT, &type, error)) {
         return false;
     }
-    if (type == TYPE_BIT && section_find(attributes, "bit") == NULL) {
+    bool file_tells = station_eds(station) != NULL && section_find(attributes, "type") == NULL;
+    if (type == TYPE_BIT && section_find(attributes, "bit") == NULL && !file_tells) {
         bool by_offset = station->bus->fieldbus->protocol == PROTOCOL_PROFIBUS;
         return FAIL_AT(error, attributes->place, "%s needs %s `%s bit=3`", attributes->kind,
                        section_find(attributes, "type") != NULL ? "the bit's number, as in"
@@ -196,7 +197,7 @@ bool read_station_signals(struct bench_reader *reader, const struct section *sec
     if (progress.initial_places == NULL) {
         return FAIL_MEMORY(reader->error);
     }
-    if ((station->profile == NULL && !read_named_signals(reader, section, station, &progress)) ||
+    if ((!station_is_device(station) && !read_named_signals(reader, section, station, &progress)) ||
         !index_names(reader, station, 0)) {
         return false;
     }

@@ -61,11 +61,12 @@ void transfer_for_object(struct transfer *transfer, const struct object *object,
                          const struct record *record)
 {
     /* A read asks for all there is, so a record of the wrong length is not cut to look right. */
-    *transfer = (struct transfer){
-        .kind = record != NULL ? TRANSFER_WRITE : TRANSFER_READ,
-        .address = object->address,
-        .data.length = OBJECT_MAX_DATA,
-        .type_size = object->is_text ? 0 : field_width(object->conversion.field.type)};
+    *transfer = (struct transfer){.kind = record != NULL ? TRANSFER_WRITE : TRANSFER_READ,
+                                  .address = object->address,
+                                  .data.length = OBJECT_MAX_DATA,
+                                  .type_size = object->is_text
+                                                   ? object->wide.size
+                                                   : field_width(object->conversion.field.type)};
     if (record != NULL) {
         transfer->data = *record;
     }

@@ -15,7 +15,7 @@ enum {
 static const struct profile *profile_of(const struct sim_records *records)
 {
     const struct profile *profile = records->instrument->station->profile;
-    return profile != NULL && profile->object_count > 0 ? profile : NULL;
+    return profile != NULL && profile->object_count > 0 && !profile->objects_only ? profile : NULL;
 }
 
 static struct record *stored_set(const struct sim_records *records, size_t set)

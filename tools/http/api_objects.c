@@ -18,9 +18,8 @@ static json_t *object_json(const struct object *object, enum protocol protocol)
         json_printable(object->title), "slot", object->has_slot ? json_integer(object->slot) : NULL,
         "index", object->has_slot ? json_integer(object->index) : NULL, "canopen",
         protocol == PROTOCOL_CANOPEN ? object->canopen : NULL, "access",
-        object_access_name(object->access), "type",
-        object->is_text ? "text" : field_type_name(object->conversion.field.type), "choices",
-        choices, "min", isfinite(object->minimum) ? json_real(object->minimum) : NULL, "max",
+        object_access_name(object->access), "type", object_type_name(object), "choices", choices,
+        "min", isfinite(object->minimum) ? json_real(object->minimum) : NULL, "max",
         isfinite(object->maximum) ? json_real(object->maximum) : NULL);
 }
 

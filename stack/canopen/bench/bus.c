@@ -197,7 +197,8 @@ bool canopen_finish_bus(struct bench_reader *reader, const struct sections *sect
         bench_warn_unused(reader, section_find(section, "pulse"),
                           "on CANopen, where a command is one write");
         station->pulse = 0;
-        if (!settle_watchdog(reader, section, station) || !check_stated_objects(reader, station) ||
+        if (!settle_watchdog(reader, section, station) ||
+            !plan_download(reader, section, station) || !check_stated_objects(reader, station) ||
             !check_ids(reader, station)) {
             return false;
         }

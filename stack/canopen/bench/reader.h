@@ -28,6 +28,18 @@ struct field node_add_field(struct station *station, bool output, enum field_typ
 bool read_profile_node(struct bench_reader *reader, const struct section *section,
                        struct station *station);
 
+/* A station without `device`: its `eds`, if any, and the objects of its `object.` lines. */
+bool read_eds_node(struct bench_reader *reader, const struct section *section,
+                   struct station *station);
+/* Checks a signal against the file, and gives it its type if the line has none. */
+bool find_signal_in_eds(struct bench_reader *reader, const struct section *attributes,
+                        const struct eds *eds, struct signal *signal,
+                        struct object_address *address);
+/* Once such a station's outputs and watchdog are known: checks its lines, and adds a DCF's values.
+ */
+bool plan_download(struct bench_reader *reader, const struct section *section,
+                   struct station *station);
+
 /* Fills in the selected PDOs, and marks the profile's data that these carry. */
 bool choose_pdo_contents(struct bench_reader *reader, const struct section *section,
                          struct station *station, const bool *wanted,

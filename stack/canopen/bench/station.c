@@ -7,7 +7,8 @@ enum {
 };
 
 const char *const canopen_station_keys[] = {"supervision", "on_alarm", "timeout",
-                                            "watchdog",    "cob_id.",  NULL};
+                                            "watchdog",    "cob_id.",  "eds",
+                                            "encoding",    "download", NULL};
 
 static const struct object error_register = {
     .name = "error register", .address = {0x1001, 0}, .conversion.field.type = FIELD_UINT8};
@@ -125,7 +126,11 @@ bool canopen_place_signal(struct bench_reader *reader, const struct section *att
         return FAIL_AT(error, attributes->place, "%s needs its object, as in `int16 object=6401.1`",
                        attributes->kind);
     }
-    if (!object_parse_address(object->value, &address, error)) {
+    const struct eds *eds = station_eds(station);
+    if (eds != NULL && !find_signal_in_eds(reader, attributes, eds, signal, &address)) {
+        return false;
+    }
+    if (eds == NULL && !object_parse_address(object->value, &address, error)) {
         return FAIL_SETTING(error, object);
     }
     const struct field *place =
@@ -199,7 +204,7 @@ static bool read_habits(struct bench_reader *reader, const struct section *secti
 static void take_traits(struct station *station)
 {
     struct canopen_station *own = canopen_station(station);
-    own->traits = station->profile != NULL ? &station->profile->node : &any_node;
+    own->traits = station_is_device(station) ? &station->profile->node : &any_node;
     bool all_free = true;
     for (size_t i = 0; i < NODE_PDOS; i++) {
         const struct profile_pdo *pdo = &own->traits->pdos[i];
@@ -216,9 +221,9 @@ bool canopen_read_station(struct bench_reader *reader, const struct section *sec
                           struct station *station)
 {
     static const char *const of_plain_node[] = {"input.", "output.", NULL};
-    static const char *const of_profile[] = {"format",   "inputs", "outputs",   "enable",
-                                             "decimals", "unit",   "decimals.", "unit.",
-                                             "object.",  NULL};
+    static const char *const of_profile[] = {"format", "inputs",    "outputs", "enable", "decimals",
+                                             "unit",   "decimals.", "unit.",   NULL};
+    static const char *const of_file[] = {"eds", "encoding", "download", NULL};
     struct bench *bench = reader->bench;
     struct canopen_station *own = station->own = arena_alloc(&bench->arena, 1, sizeof *own);
     if (own == NULL) {
@@ -229,19 +234,23 @@ bool canopen_read_station(struct bench_reader *reader, const struct section *sec
     station->has_object_channel = station->values_await_setup = station->own_scale_counts = true;
     if (section_find(section, "device") != NULL
             ? !bench_read_profile(reader, section, station) ||
+                  !refuse_keys(reader, section, of_file,
+                               "doesn't go with `device`, whose profile describes the node; keep "
+                               "one of them") ||
                   !refuse_keys(
                       reader, section, of_plain_node,
                       "doesn't go with `device`; choose the data with `inputs` and `outputs`")
             : !refuse_keys(
                   reader, section, of_profile,
                   "is for a station with `device = PROFILE`. Without one, name each signal, "
-                  "as in `input.position = uint32 object=6004.0`")) {
+                  "as in `input.position = uint32 object=6004.0`") ||
+                  !read_eds_node(reader, section, station)) {
         return false;
     }
     station->title = station->profile != NULL ? station->profile->title : "";
     take_traits(station);
     return read_habits(reader, section, own) &&
-           (station->profile == NULL || read_profile_node(reader, section, station));
+           (!station_is_device(station) || read_profile_node(reader, section, station));
 }
 
 bool node_holds_outputs(const struct station *station)

@@ -22,7 +22,7 @@ static uint32_t register_faults(uint32_t bits)
 static bool raise_alarm(struct node *node, struct error *message)
 {
     error_prepend(message, NOWHERE, "reports an alarm, and has no values while it stands");
-    if (node->station->profile == NULL) {
+    if (!station_is_device(node->station)) {
         error_append(message, ". `on_alarm = warn` would keep them");
     }
     node_fail(node, STATION_NOT_READY, message->text);

@@ -68,7 +68,7 @@ bool layout_bind(struct node *node, struct link_pdo *link)
             if (entry.bits == bits || (shorter && !pdo->to_node)) {
                 link->carries |= 1U << index;
                 link->entry_of[index] = (int)i;
-            } else if (!shorter && node->station->profile == NULL) {
+            } else if (!shorter && !station_is_device(node->station)) {
                 return fail_type(node, pdo->to_node, index, entry);
             }
         }

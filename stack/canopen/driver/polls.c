@@ -44,7 +44,7 @@ static bool accept_reply(struct node *node, size_t index, const struct errand *e
     bool shorter = errand->size < field_width(input->type);
     bool fits =
         errand->size > 0 &&
-        (!errand->misfits || (shorter ? input->may_be_shorter : node->station->profile != NULL));
+        (!errand->misfits || (shorter ? input->may_be_shorter : station_is_device(node->station)));
     if (errand->outcome == SDO_DONE && fits) {
         inputs->ever_polled |= 1U << index;
         inputs->held_raws[index] = input_widen(input, errand->value, 8 * (unsigned)errand->size);
@@ -180,7 +180,7 @@ static void begin_round(struct node *node)
         unvouched |= node->own->inputs[lowest_bit(left)].vouchers == 0;
     }
     inputs->checks_alarm =
-        unvouched && node->station->profile != NULL && node->own->traits->alarm != NULL;
+        unvouched && station_is_device(node->station) && node->own->traits->alarm != NULL;
     inputs->round_begun = node_now(node);
     time_ns period = round_period(node);
     inputs->next_round = time_later(inputs->next_round + period, node_now(node) + period / 2);

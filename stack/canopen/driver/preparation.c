@@ -1,5 +1,6 @@
 /* The first steps with a node: that it is the right device, has no alarm, and sends what we expect.
  */
+#include "devices/eds_profile.h"
 #include "stack/canopen/driver/parts.h"
 
 static void settle_next(struct node *node);
@@ -72,6 +73,32 @@ static void on_identified(struct node *node)
     }
 }
 
+/* A node that doesn't tell is trusted. Of another vendor's, only inputs are taken. */
+static void on_identity_read(struct node *node, const struct errand *errand)
+{
+    const struct station *station = node->station;
+    struct error message;
+    enum identity_match match =
+        errand->outcome == SDO_DONE
+            ? eds_match_identity(station_eds(station), errand->address.sub, errand->value, &message)
+            : IDENTITY_FITS;
+    if (match == IDENTITY_FOREIGN && (station->setup_writes > 0 || node->own->output_count > 0)) {
+        error_append(&message, ". Nothing was written; check `address` and `eds`");
+        node->identified = false;
+        node_fail(node, STATION_REFUSED, message.text);
+        return;
+    }
+    if (match != IDENTITY_FITS && node->afresh) {
+        NODE_EVENT(node, EVENT_WARNING, "%s; check `address` and `eds`", message.text);
+    }
+    if (match == IDENTITY_FITS && errand->address.sub == IDENTITY_VENDOR) {
+        errand_read(node, LANE_CARE, (struct sdo_address){IDENTITY_INDEX, IDENTITY_PRODUCT}, 4,
+                    on_identity_read);
+    } else {
+        on_identified(node);
+    }
+}
+
 /* From `step` on. */
 static const struct object *next_type_object(struct node *node)
 {
@@ -131,6 +158,9 @@ static void on_type_read(struct node *node, const struct errand *errand)
     object = next_type_object(node);
     if (object != NULL) {
         read_type(node, object);
+    } else if (station_eds(node->station) != NULL) {
+        errand_read(node, LANE_CARE, (struct sdo_address){IDENTITY_INDEX, IDENTITY_VENDOR}, 4,
+                    on_identity_read);
     } else {
         on_identified(node);
     }

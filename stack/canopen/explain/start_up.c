@@ -30,6 +30,9 @@ static void list_checks(const struct node_lister *lister)
     if (!typed) {
         list_read(lister, (struct sdo_address){0x1000, 0}, "is it there? Any answer will do");
     }
+    for (uint8_t sub = 1; sub <= 2 && station_eds(lister->station) != NULL; sub++) {
+        list_read(lister, (struct sdo_address){0x1018, sub}, "is it the device of the EDS file?");
+    }
     if (lister->own->traits->alarm != NULL) {
         list_read(lister, sdo_address_of(lister->own->traits->alarm->address), "has it an alarm?");
     }
@@ -124,7 +127,13 @@ static void list_line(const struct node_lister *lister, const struct setup_step 
     struct listed_frame listed = {.why = why.text, .when = IF_IT_DIFFERS, .value = value.text};
     error_set(&why, NOWHERE, "object.%s = %s (%s:%u)", object->name, value.text, step->place.file,
               step->place.line);
-    if (object->is_text && unknown == NULL) {
+    if (object_is_wide(object) && record.length > EXPEDITED_DATA) {
+        listed.open = OPEN_VALUE;
+        listed.when = IF_IT_DIFFERS "; the value follows in segments";
+        list_record(lister, sdo_address_of(object->address), record, listed);
+        return;
+    }
+    if (object->is_text && !object_is_wide(object) && unknown == NULL) {
         list_text(lister, sdo_address_of(object->address), record, listed);
         return;
     }

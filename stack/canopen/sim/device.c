@@ -8,7 +8,7 @@
 
 void sim_device_update(struct sim_node *node)
 {
-    if (node->station->profile != NULL) {
+    if (station_is_device(node->station)) {
         instrument_set(&node->instrument, (struct role){.kind = ROLE_PDO_MISSED},
                        node->now < node->missed_until);
         instrument_update(&node->instrument, node->now);

@@ -141,6 +141,28 @@ static void add_signals(struct sim_node *node)
                                      .read_only = true,
                                      .factory = (uint32_t)i});
     }
+}
+
+/* Those that the bench file states by address and type. */
+static bool add_stated(struct sim_node *node)
+{
+    const struct profile *profile = node->station->profile;
+    size_t first = station_eds(node->station) != NULL ? profile->eds->entry_count : 0;
+    for (size_t i = first; profile != NULL && i < profile->object_count; i++) {
+        const struct object *object = &profile->objects[i];
+        size_t place = node->entry_count;
+        add_number(node, object->address.group, object->address.entry,
+                   object->conversion.field.type, WRITABLE, 0);
+        if (node->entry_count > place && object->is_text &&
+            !sim_give_bytes(&node->entries[place], object->wide)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void add_domain(struct sim_node *node)
+{
     for (size_t i = 0; i < SIM_DOMAIN_LENGTH; i++) {
         node->domain[i] = (uint8_t)(i % 251);
     }
@@ -287,18 +309,21 @@ static void give_ids(struct sim_node *node, const struct profile_node *traits)
 
 bool sim_dictionary_build(struct sim_node *node)
 {
-    const struct profile *profile = node->station->profile;
-    const struct profile_node *traits = canopen_station(node->station)->traits;
-    size_t own_count = profile != NULL ? profile->object_count : NODE_MAX_INPUTS + NODE_MAX_OUTPUTS;
+    const struct station *station = node->station;
+    const struct profile *profile = station_is_device(station) ? station->profile : NULL;
+    const struct profile_node *traits = canopen_station(station)->traits;
+    bool described = station_eds(station) != NULL;
+    size_t own_count = (station->profile != NULL ? station->profile->object_count : 0) +
+                       NODE_MAX_INPUTS + NODE_MAX_OUTPUTS;
     node->entries = calloc(TEXTBOOK_ENTRIES + own_count, sizeof *node->entries);
-    if (node->entries == NULL) {
+    if (node->entries == NULL || (described && !sim_add_described(node))) {
         return false;
     }
     for (size_t i = 0; profile != NULL && i < profile->object_count; i++) {
         add_object(node, &profile->objects[i], &node->model.objects[i]);
     }
     /* A profile with free PDOs relies on the standard's objects, without having to list them. */
-    for (size_t i = 0; i < NODE_PDOS; i++) {
+    for (size_t i = 0; i < NODE_PDOS && !described; i++) {
         if (traits->pdos[i].kind == PDO_FREE) {
             add_textbook(node);
             break;
@@ -307,8 +332,14 @@ bool sim_dictionary_build(struct sim_node *node)
     if (profile == NULL) {
         add_signals(node);
     }
+    if (profile == NULL && !add_stated(node)) {
+        return false;
+    }
+    if (profile == NULL && !described) {
+        add_domain(node);
+    }
     qsort(node->entries, node->entry_count, sizeof *node->entries, by_key);
-    (profile == NULL ? link_signals : link_objects)(node);
+    (described ? sim_link_described : profile == NULL ? link_signals : link_objects)(node);
     give_ids(node, traits);
     for (size_t i = 0; i < node->entry_count; i++) {
         node->entries[i].saved = node->entries[i].factory;

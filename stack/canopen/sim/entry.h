@@ -28,8 +28,9 @@ struct sim_entry {
     uint32_t key;
     enum sim_source source;
     enum field_type type;
-    const struct object *object;      /* the profile's, or NULL */
-    const struct profile_datum *word; /* whose bits it has, or NULL */
+    const struct object *object;       /* the profile's, or NULL */
+    const struct profile_datum *word;  /* whose bits it has, or NULL */
+    const struct eds_entry *described; /* by the EDS file, or NULL */
     struct sim_entry *other;
     bool is_output; /* falls to zero when the master is lost */
 
@@ -42,6 +43,8 @@ struct sim_entry {
 
     uint8_t *bytes;
     size_t length;
+    size_t room; /* if it is not 0, the entry owns its bytes */
+    bool has_fixed_length;
 };
 
 #endif

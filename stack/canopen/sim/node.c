@@ -151,6 +151,11 @@ bool sim_node_init(struct sim_node *node, const struct station *station, struct 
 void sim_node_free(struct sim_node *node)
 {
     sim_records_free(&node->records);
+    for (size_t i = 0; i < node->entry_count; i++) {
+        if (node->entries[i].room > 0) {
+            free(node->entries[i].bytes);
+        }
+    }
     free(node->entries);
 }
 

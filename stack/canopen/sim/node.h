@@ -1,6 +1,6 @@
 /*
- * A strict CANopen node for a station of a bench: the device of its profile, or a textbook node
- * with the station's signals as objects. It shares no protocol code with the master.
+ * A strict CANopen node for a station of a bench: the device of its profile or its EDS file, or a
+ * textbook node with the station's signals as objects. It shares no protocol code with the master.
  */
 #ifndef STACK_CANOPEN_SIM_NODE_H
 #define STACK_CANOPEN_SIM_NODE_H
@@ -15,7 +15,8 @@ enum {
     SIM_DOMAIN_LENGTH = 3000,
     SIM_DOMAIN_ROOM = 4096,
     SIM_NODE_QUEUE = 160, /* a block, and a few more */
-    SIM_MAPPED = 8,
+    SIM_MAPPED = 8,       /* by a textbook node */
+    SIM_MAX_MAPPED = 64,
     SIM_CONSUMERS = 4,
     SIM_NO_ID = 0xFF
 };
@@ -80,7 +81,7 @@ struct sim_pdo {
     struct {
         struct sim_entry *entry; /* NULL is a gap */
         unsigned bits;
-    } mapped[SIM_MAPPED];
+    } mapped[SIM_MAX_MAPPED];
     size_t count; /* 0 while it is off */
     unsigned bits;
     bool on_change;

@@ -51,14 +51,18 @@ static uint32_t input_value(const struct sim_node *node, const struct sim_entry 
         return output->value;
     }
     time_ns steps = (node->now - node->created) / SIM_COUNTER_STEP;
-    double number = output != NULL
-                        ? field_number((struct field){.type = output->type}, output->value)
-                        : (double)(steps + entry->value);
+    double number =
+        output != NULL
+            ? field_number((struct field){.type = output->type}, output->value)
+            : (double)steps +
+                  field_number(
+                      (struct field){.type = entry->described != NULL ? entry->type : FIELD_UINT32},
+                      entry->value);
     uint32_t raw = 0;
     if (!field_raw((struct field){.type = entry->type}, number, &raw) && fabs(number) < 1e18) {
         raw = (uint32_t)(int64_t)number;
     }
-    return raw;
+    return entry->described != NULL && entry->described->type.kind == EDS_BOOLEAN ? raw & 1 : raw;
 }
 
 uint32_t sim_value(struct sim_node *node, const struct sim_entry *entry)
@@ -143,7 +147,7 @@ static enum sim_abort write_number(struct sim_node *node, struct sim_entry *entr
     }
     enum sim_abort refusal = index == 0x1016               ? judge_consumer(node, entry, raw)
                              : index == 0x1003 && raw != 0 ? SIM_ABORT_VALUE
-                                                           : SIM_ABORT_NONE;
+                                                           : sim_judge_limits(node, entry, raw);
     if (refusal != SIM_ABORT_NONE) {
         return refusal;
     }
@@ -163,14 +167,15 @@ static enum sim_abort write_number(struct sim_node *node, struct sim_entry *entr
 static enum sim_abort judge_length(struct sim_node *node, const struct sim_entry *entry,
                                    size_t length)
 {
-    size_t width = sim_width(entry);
+    size_t width = entry->has_fixed_length ? entry->length : sim_width(entry);
     if (width > 0 && length != width) {
         sim_breach(node, "a number was written with a wrong length");
         return length > width ? SIM_ABORT_TOO_LONG : SIM_ABORT_TOO_SHORT;
     }
-    size_t room = entry->bytes == node->domain ? sizeof node->domain
-                  : entry->bytes != NULL       ? sizeof node->name
-                                               : OBJECT_MAX_DATA;
+    size_t room = entry->room > 0                ? entry->room
+                  : entry->bytes == node->domain ? sizeof node->domain
+                  : entry->bytes != NULL         ? sizeof node->name
+                                                 : OBJECT_MAX_DATA;
     return length > room ? SIM_ABORT_TOO_LONG : SIM_ABORT_NONE;
 }
 

@@ -63,6 +63,14 @@ void sim_settings_changed(struct sim_node *node);
 bool sim_dictionary_build(struct sim_node *node);
 struct sim_entry *sim_entry_of(const struct sim_node *node, const struct object *object);
 
+/* eds_node.c */
+bool sim_add_described(struct sim_node *node);
+void sim_link_described(struct sim_node *node);
+/* For a type that is no field's. False when memory runs out. */
+bool sim_give_bytes(struct sim_entry *entry, struct eds_type type);
+enum sim_abort sim_judge_limits(const struct sim_node *node, const struct sim_entry *entry,
+                                uint32_t raw);
+
 /* objects.c */
 /* NULL also for one that is absent. */
 struct sim_entry *sim_present(const struct sim_node *node, uint16_t index, uint8_t sub);

@@ -11,7 +11,7 @@ enum {
 };
 
 struct mapping {
-    uint32_t words[SIM_MAPPED];
+    uint32_t words[SIM_MAX_MAPPED];
     size_t count;
 };
 
@@ -49,7 +49,7 @@ static enum sim_abort judge_word(const struct sim_node *node, uint32_t word, boo
         return SIM_ABORT_NO_OBJECT;
     }
     return entry->unmappable || (transmits ? entry->write_only : entry->read_only) || bits == 0 ||
-                   bits > 8 * sim_width(entry)
+                   bits > 8 * (entry->has_fixed_length ? entry->length : sim_width(entry))
                ? SIM_ABORT_UNMAPPABLE
                : SIM_ABORT_NONE;
 }
@@ -59,7 +59,7 @@ static enum sim_abort judge_count(struct sim_node *node, uint16_t index, uint32_
     unsigned bits = 0;
     for (unsigned sub = 1; sub <= count; sub++) {
         const struct sim_entry *word = sim_present(node, index, (uint8_t)sub);
-        if (word == NULL || sub > SIM_MAPPED) {
+        if (word == NULL || sub > SIM_MAX_MAPPED) {
             return SIM_ABORT_PDO_LENGTH;
         }
         enum sim_abort refusal = judge_word(node, word->value, index >= SIM_TPDO_RECORDS);
@@ -212,7 +212,7 @@ static void show_in_records(struct sim_node *node, uint16_t index, const struct 
 static struct mapping in_records(struct sim_node *node, uint16_t index)
 {
     uint32_t count = sim_node_get(node, index, 0);
-    struct mapping mapping = {.count = count <= SIM_MAPPED ? count : 0};
+    struct mapping mapping = {.count = count <= SIM_MAX_MAPPED ? count : 0};
     for (size_t i = 0; i < mapping.count; i++) {
         mapping.words[i] = sim_node_get(node, index, (uint8_t)(i + 1));
     }
@@ -232,7 +232,10 @@ static void take_records(struct sim_node *node, struct sim_pdo *pdo, uint16_t in
         pdo->mapped[i].entry = sim_present(node, (uint16_t)(word >> 16), (uint8_t)(word >> 8));
         pdo->mapped[i].bits = word & 0xFF;
         pdo->bits += word & 0xFF;
-        good &= (word & 0xFF) > 0 && (word & 0xFF) <= 32;
+        good &=
+            (word & 0xFF) > 0 &&
+            (word & 0xFF) <=
+                (pdo->mapped[i].entry != NULL && pdo->mapped[i].entry->has_fixed_length ? 64 : 32);
     }
     pdo->count = good && pdo->bits <= 64 ? mapping->count : 0;
 }

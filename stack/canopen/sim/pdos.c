@@ -11,7 +11,16 @@ enum {
 
 static uint64_t low_bits(uint64_t value, unsigned bits)
 {
-    return value & ((UINT64_C(1) << bits) - 1);
+    return bits < 64 ? value & ((UINT64_C(1) << bits) - 1) : value;
+}
+
+static uint64_t mapped_value(struct sim_node *node, const struct sim_entry *entry)
+{
+    uint64_t value = entry->has_fixed_length ? 0 : sim_value(node, entry);
+    for (size_t i = 0; entry->has_fixed_length && i < entry->length; i++) {
+        value |= (uint64_t)entry->bytes[i] << 8 * i;
+    }
+    return value;
 }
 
 static uint64_t pack(struct sim_node *node, const struct sim_pdo *pdo)
@@ -21,7 +30,7 @@ static uint64_t pack(struct sim_node *node, const struct sim_pdo *pdo)
     sim_device_update(node);
     for (size_t i = 0; i < pdo->count; at += pdo->mapped[i++].bits) {
         if (pdo->mapped[i].entry != NULL) {
-            data |= low_bits(sim_value(node, pdo->mapped[i].entry), pdo->mapped[i].bits) << at;
+            data |= low_bits(mapped_value(node, pdo->mapped[i].entry), pdo->mapped[i].bits) << at;
         }
     }
     return data;
@@ -95,11 +104,15 @@ static void apply(struct sim_node *node, struct sim_pdo *pdo)
 {
     uint64_t data = pdo->last;
     pdo->has_last = false;
-    for (size_t i = 0; i < pdo->count; data >>= pdo->mapped[i++].bits) {
-        uint8_t bytes[4];
-        bytes_put_little(bytes, sizeof bytes, (uint32_t)low_bits(data, pdo->mapped[i].bits));
-        if (pdo->mapped[i].entry != NULL) {
-            sim_write(node, pdo->mapped[i].entry, bytes, sim_width(pdo->mapped[i].entry));
+    for (size_t i = 0, at = 0; i < pdo->count; at += pdo->mapped[i++].bits) {
+        struct sim_entry *entry = pdo->mapped[i].entry;
+        uint8_t bytes[8];
+        for (size_t j = 0; j < sizeof bytes; j++) {
+            bytes[j] = (uint8_t)(low_bits(data >> at, pdo->mapped[i].bits) >> 8 * j);
+        }
+        if (entry != NULL) {
+            sim_write(node, entry, bytes,
+                      entry->has_fixed_length ? entry->length : sim_width(entry));
         }
     }
 }
@@ -193,7 +206,7 @@ static time_ns look_for_change(struct sim_node *node, struct sim_pdo *pdo)
         return TIME_NEVER;
     }
     if (node->now >= pdo->next_look) {
-        time_ns interval = node->station->profile != NULL ? LOOK_INTERVAL : SIM_COUNTER_STEP;
+        time_ns interval = station_is_device(node->station) ? LOOK_INTERVAL : SIM_COUNTER_STEP;
         pdo->wanted |= has_changed(node, pdo);
         pdo->next_look = node->now + interval - (node->now - node->created) % interval;
     }
