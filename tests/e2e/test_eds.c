@@ -67,6 +67,13 @@ static void a_station_has_live_inputs_and_no_live_output(void **state)
     assert_contains(outcome.out, "[station valve]\naddress = 5\neds = /");
     assert_contains(outcome.out, "\ninput.pressure = uint16 object=2001.0\n");
     assert_contains(outcome.out, "\n; output.spool_setpoint = int16 object=2002.0\n");
+    char bench[8192];
+    snprintf(bench, sizeof bench, "[bus]\nprotocol = canopen\nport = sim\nbaud = 1M\n%s",
+             outcome.out);
+    outcome = pbdp("encode", scratch_file("valve.ini", bench));
+    assert_int_equal(outcome.status, 0);
+    assert_contains(outcome.out, "spool_position");
+    assert_lacks(outcome.out, "spool_setpoint");
     outcome = pbdp("eds", valve, "ramp", "--station", "valve");
     assert_contains(outcome.out, "\ninput.ramp_time = float object=2003.0\n");
     assert_lacks(outcome.out, "pressure");
