@@ -47,6 +47,8 @@ struct transfer {
     enum object_refusal refusal;
     bool in_doubt; /* it failed, but the device may have carried it out */
     bool overdue;  /* a call whose answer was still not ready */
+    bool too_long; /* for the room that it was given */
+    bool was_cut;  /* to type_size, and what was cut off is no padding */
     bool has_ident;
     uint16_t ident;       /* of the device that answered */
     struct error failure; /* names neither the station nor the object */

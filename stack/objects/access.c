@@ -1,6 +1,12 @@
 #include "stack/objects/access.h"
 
+#include <stdio.h>
+
+#include "base/bytes.h"
+#include "base/utf8.h"
+#include "devices/eds_profile.h"
 #include "stack/bench/names.h"
+#include "stack/bus/bus.h"
 #include "stack/bus/parts.h"
 #include "stack/fieldbus.h"
 #include "stack/port/clock.h"
@@ -27,10 +33,10 @@ bool access_by_name(struct pbdp_bus *bus, const char *station, bool objects, str
     const struct profile *profile = access_station(access)->profile;
     if (objects && profile == NULL) {
         return access_protocol(access) == PROTOCOL_CANOPEN
-                   ? FAIL(
-                         error,
-                         "%s has no profile, so its objects have no names; use index and sub-index",
-                         station)
+                   ? FAIL(error,
+                          "%s has no profile, so its objects have no names; use index and "
+                          "sub-index, or give it `eds = FILE`",
+                          station)
                    : FAIL(error,
                           "%s has no profile, so its records have no names; use slot and index",
                           station);
@@ -131,8 +137,71 @@ pbdp_status access_read_record(struct access *access, const struct object *objec
 {
     transfer_for_object(&access->last, object, NULL);
     pbdp_status status = access_transfer(access, error);
+    if (status == PBDP_OK && access->last.was_cut && station_eds(access_station(access)) != NULL) {
+        error_set(error, NOWHERE,
+                  "the device sent more than the file's type %s holds; read it with --object %s, "
+                  "and without the file",
+                  object_type_name(object), object->canopen);
+        status = PBDP_DEVICE_FAILED;
+    }
     *record = status == PBDP_OK ? access->last.data : (struct record){.length = 0};
     return status;
+}
+
+pbdp_status access_read_long(struct access *access, const struct object *object, size_t most,
+                             struct arena *arena, const char **text, struct error *error)
+{
+    uint8_t *bytes = arena_alloc(arena, most, 1);
+    char *next = arena_alloc(arena, 2 * most + 1, 1);
+    if (bytes == NULL || next == NULL) {
+        (void)FAIL_MEMORY(error);
+        return PBDP_NO_MEMORY;
+    }
+    char *start = next;
+    access_prepare_sdo(access, TRANSFER_READ, object->address, bytes, most);
+    pbdp_status status = access_transfer(access, error);
+    for (size_t i = 0; status == PBDP_OK && i < access->last.data.length; i++) {
+        if (object_is_wide(object)) {
+            next += snprintf(next, 3, "%02x", bytes[i]);
+        } else if (bytes[i] >= 0x80) { /* as Latin-1 */
+            *next++ = (char)(0xC0 | bytes[i] >> 6);
+            *next++ = (char)(bytes[i] & 0xBF);
+        } else {
+            *next++ = (char)bytes[i];
+        }
+    }
+    utf8_make_printable(start);
+    *text = start;
+    return status;
+}
+
+/* A node that doesn't tell is trusted, and one of another vendor may still be read. */
+static pbdp_status check_identity(struct access *access, bool to_write, struct error *error)
+{
+    const struct eds *eds = station_eds(access_station(access));
+    enum identity_match match = IDENTITY_FITS;
+    for (uint8_t sub = IDENTITY_VENDOR; sub <= IDENTITY_PRODUCT && match == IDENTITY_FITS; sub++) {
+        struct object object = {.address = {IDENTITY_INDEX, sub},
+                                .conversion.field.type = FIELD_UINT32};
+        struct record record;
+        pbdp_status status = access_read_record(access, &object, &record, error);
+        if (status != PBDP_OK && access->last.outcome != TRANSFER_REFUSED) {
+            return status;
+        }
+        if (status == PBDP_OK && record.length <= sizeof(uint32_t)) {
+            match =
+                eds_match_identity(eds, sub, bytes_get_little(record.bytes, record.length), error);
+        }
+    }
+    if (match == IDENTITY_FOREIGN && to_write) {
+        return PBDP_DEVICE_FAILED;
+    }
+    if (match != IDENTITY_FITS) {
+        error_prepend(error, NOWHERE, "node %u", access_station(access)->address);
+        bus_add_event(access->bus, EVENT_WARNING, error->text, "");
+    }
+    access->type_checked = true;
+    return PBDP_OK;
 }
 
 pbdp_status access_identify(struct access *access, struct error *error)
@@ -140,9 +209,9 @@ pbdp_status access_identify(struct access *access, struct error *error)
     bus_lock(access->bus);
     bool running = access->bus->engine->stations[access->station].link.state.exchanging;
     bus_unlock(access->bus);
-    return access_protocol(access) != PROTOCOL_CANOPEN || running || access->type_checked
-               ? PBDP_OK
-               : access_check_type(access, error);
+    return access_protocol(access) != PROTOCOL_CANOPEN || running || access->type_checked ? PBDP_OK
+           : station_eds(access_station(access)) != NULL ? check_identity(access, false, error)
+                                                         : access_check_type(access, error);
 }
 
 static pbdp_status check_type_object(struct access *access, const struct object *object,
@@ -170,7 +239,7 @@ static pbdp_status check_type_object(struct access *access, const struct object 
 pbdp_status access_check_type(struct access *access, struct error *error)
 {
     const struct profile *profile = access_station(access)->profile;
-    pbdp_status status = PBDP_OK;
+    pbdp_status status = profile->eds != NULL ? check_identity(access, true, error) : PBDP_OK;
     for (size_t i = 0; i < profile->object_count && status == PBDP_OK; i++) {
         if (profile->objects[i].purpose == PURPOSE_TYPE) {
             status = check_type_object(access, &profile->objects[i], error);

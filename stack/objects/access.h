@@ -50,6 +50,10 @@ void access_await_station(struct access *access);
 pbdp_status access_read_record(struct access *access, const struct object *object,
                                struct record *record, struct error *error);
 
+/* A CANopen text or bytes of up to `most` bytes, as the arena's text. */
+pbdp_status access_read_long(struct access *access, const struct object *object, size_t most,
+                             struct arena *arena, const char **text, struct error *error);
+
 /* Reads the scale first, if the object has one. */
 pbdp_status access_read(struct access *access, const struct object *object, struct record *record,
                         struct object_value *value, struct error *error);
@@ -77,7 +81,7 @@ pbdp_status access_read_switch(struct access *access, const struct object *objec
 pbdp_status access_write_switch(struct access *access, const struct object *object, bool on,
                                 struct error *error);
 
-/* Refuses a device whose type objects don't hold what the profile says. */
+/* Refuses a device whose type objects, or vendor id, are not those of the profile or EDS file. */
 pbdp_status access_check_type(struct access *access, struct error *error);
 
 /* The same where nothing else has: a node has no ident number, and only a run checks its type. */

@@ -113,7 +113,8 @@ pbdp_status access_write_record(struct access *access, const struct object *obje
                                 struct record *record, bool *written, struct error *error)
 {
     struct record present = {.length = 0};
-    bool padded = object_is_part(object) || (object->is_text && !object->write_only);
+    bool padded = object_is_part(object) || (object->is_text && !object_is_wide(object) &&
+                                             !object->write_only && !object->read_acts);
     *written = false;
     pbdp_status status = padded ? access_read_record(access, object, &present, error) : PBDP_OK;
     if (status != PBDP_OK) {
@@ -135,7 +136,8 @@ pbdp_status access_write_record(struct access *access, const struct object *obje
         status = access_transfer(access, error);
     }
     *written = status == PBDP_OK;
-    return status != PBDP_OK || object->access == OBJECT_ACTION || object->write_only
+    return status != PBDP_OK || object->access == OBJECT_ACTION || object->write_only ||
+                   object->read_acts
                ? status
                : read_back(access, object, record, error);
 }

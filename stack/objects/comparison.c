@@ -71,6 +71,11 @@ static void note_link(const struct comparison *comparison, const struct dump_ent
 static bool note_absence(const struct comparison *comparison, const struct dump_entry *left,
                          const struct dump_entry *right)
 {
+    if (right != NULL && !left->absent && !right->absent && dump_entry_is_excused(left) &&
+        dump_entry_is_excused(right)) {
+        note(comparison, "%s is too long to be compared", left->name);
+        return true;
+    }
     if (right == NULL || !(left->absent || right->absent)) {
         return left->absent;
     }

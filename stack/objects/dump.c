@@ -88,16 +88,29 @@ static pbdp_status read_entry(struct taker *taker, const struct object *object,
         return PBDP_OK;
     }
     pbdp_status status = access_read_record(taker->access, object, &entry->raw, taker->error);
-    bool broken = transfer_broke_channel(&taker->access->last);
     entry->has_raw = status == PBDP_OK;
+    bool is_long = taker->access->last.too_long && object->is_text &&
+                   station_eds(access_station(taker->access)) != NULL;
+    if (is_long) {
+        const char *text = NULL;
+        status = access_read_long(taker->access, object, DUMP_MAX_VALUE, &taker->dump->arena, &text,
+                                  taker->error);
+        entry->value = status == PBDP_OK ? text : NULL;
+    }
+    bool broken = transfer_broke_channel(&taker->access->last);
     entry->unreached = broken;
     bool canopen = taker->dump->protocol == PROTOCOL_CANOPEN;
     /* A node that falls silent at each long text is still there. */
     taker->broken_reads = broken ? taker->broken_reads + !(canopen && object->is_text) : 0;
     taker->reached |= !broken || taker->access->last.outcome == TRANSFER_TIMED_OUT;
-    entry->absent = canopen && says_absent(taker->access->last.refusal);
+    /* The error history refuses the places that are not in use. */
+    bool unused = object->address.group == 0x1003 && object->address.entry > 0 &&
+                  taker->access->last.outcome == TRANSFER_REFUSED;
+    entry->absent = canopen && (unused || says_absent(taker->access->last.refusal));
     if (entry->absent) {
         entry->error = DUMP_ABSENT_TEXT;
+    } else if (is_long && taker->access->last.too_long) {
+        entry->error = DUMP_LONG_TEXT;
     } else if (status != PBDP_OK) {
         mark_failed(taker->dump, entry, taker->error->text);
     }

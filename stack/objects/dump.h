@@ -6,10 +6,12 @@
 #include "stack/objects/access.h"
 
 enum {
-    DUMP_VERSION = 1
+    DUMP_VERSION = 1,
+    DUMP_MAX_VALUE = 4096 /* bytes; past a record's length, an entry has no raw form */
 };
 
 #define DUMP_ABSENT_TEXT "absent on this model"
+#define DUMP_LONG_TEXT "too long for a dump; `pbdp read` gives it"
 
 struct dump_entry {
     const char *name;
@@ -26,6 +28,7 @@ struct dump_entry {
     const char *error; /* NULL unless it has no value */
     bool absent;       /* the reason is that this model lacks it, which is no failure */
     bool unreached;    /* the device or the bus had failed when it was to be read */
+    bool left_out;     /* of a restore, by the user's choice */
     const char *value;
     bool is_number;
     const char *unit;
@@ -75,10 +78,13 @@ const struct dump_entry *dump_find(const struct dump *dump, const char *name);
 /* Whether it is a record that was found without a profile. Its value is then hex. */
 bool dump_entry_is_walked(const struct dump_entry *entry);
 
+/* Whether it has no value for a reason that is no failure. */
+bool dump_entry_is_excused(const struct dump_entry *entry);
+
 /* A part is in its whole, and a write-only object is never read. */
 static inline bool dump_holds(const struct object *object)
 {
-    return !object_is_part(object) && !object->write_only;
+    return !object_is_part(object) && !object->write_only && !object->read_acts;
 }
 
 /* An entry that has no value yet. */

@@ -28,6 +28,11 @@ struct dump_entry dump_entry_for(const struct profile *profile, const struct obj
                                .word = find_word(profile, object->name)};
 }
 
+bool dump_entry_is_excused(const struct dump_entry *entry)
+{
+    return entry->absent || (entry->error != NULL && strcmp(entry->error, DUMP_LONG_TEXT) == 0);
+}
+
 void dump_turn_round(const struct object *object, struct record *record)
 {
     if (!object->is_text && record->length == field_width(object->conversion.field.type)) {
@@ -87,7 +92,7 @@ bool dump_same_value(const struct dump_entry *left, const struct dump_entry *rig
     if (left->unit[0] != '\0' && right->unit[0] != '\0' && !unit_equal(left->unit, right->unit)) {
         return false;
     }
-    if (object != NULL && object->choice_count > 0 &&
+    if (object != NULL && (object->choice_count > 0 || object_is_wide(object)) &&
         object_encode(object, NULL, left->value, &records[0], &error) &&
         object_encode(object, NULL, right->value, &records[1], &error)) {
         return object_same(object, &records[0], &records[1]);
@@ -140,7 +145,9 @@ struct error dump_entry_text(const struct dump_entry *entry)
     struct error text = {""};
     if (entry->error != NULL) {
         error_append(&text, "(%s)", entry->error);
-    } else if (entry->object != NULL && entry->object->is_text) {
+    } else if (strlen(entry->value) > 2 * (size_t)OBJECT_MAX_DATA) {
+        error_append(&text, "%.60s... (--format json has all of it)", entry->value);
+    } else if (entry->object != NULL && entry->object->is_text && !object_is_wide(entry->object)) {
         error_append(&text, "\"%s\"", entry->value);
     } else {
         const char *unit = dump_entry_unit(entry);

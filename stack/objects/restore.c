@@ -2,11 +2,14 @@
 
 #include <string.h>
 
+#include "devices/eds_profile.h"
 #include "stack/objects/edits.h"
+#include "stack/objects/selection.h"
 
 static bool is_setting(const struct dump_entry *entry)
 {
-    return entry->object != NULL && entry->object->access == OBJECT_SETTING && entry->value != NULL;
+    return entry->object != NULL && entry->object->access == OBJECT_SETTING &&
+           entry->value != NULL && !entry->left_out;
 }
 
 static bool encode_entry(const struct dump_entry *entry, const struct scale *scales,
@@ -85,6 +88,9 @@ static bool check_entries(struct dump *saved, struct error *error)
     for (size_t i = 0; i < saved->count; i++) {
         const struct dump_entry *entry = &saved->entries[i];
         const struct object *object = entry->object;
+        if (entry->left_out) {
+            continue;
+        }
         if (dump_entry_is_foreign(saved, entry, saved->profile->protocol)) {
             if (entry->access == OBJECT_SETTING) {
                 error_append(&foreign, "%s%s", foreign.text[0] != '\0' ? ", " : "", entry->name);
@@ -115,6 +121,15 @@ static bool check_entries(struct dump *saved, struct error *error)
 
 bool restoration_check(struct restoration *job, struct error *error)
 {
+    if (job->only == NULL && job->saved.profile->objects_only) {
+        return FAIL(
+            error,
+            "an EDS file doesn't say which writes are actions, so name the objects to restore, as "
+            "in `pbdp restore` with --only NAME,6000-6FFF; `pbdp diff` lists what differs");
+    }
+    if (job->only != NULL && !dump_select(&job->saved, job->only, error)) {
+        return FAIL_WITHIN(error, NOWHERE, "--only");
+    }
     return check_entries(&job->saved, error) || FAIL_WITHIN(error, NOWHERE, "%s", job->path);
 }
 
@@ -125,6 +140,18 @@ static bool check_device(const struct dump *saved, const struct dump *live, stru
         return FAIL(error,
                     "the dump is of a device with ident number 0x%04X, but this one has 0x%04X",
                     saved->ident, live->ident);
+    }
+    for (uint8_t sub = 1; sub <= 2 && live->profile->eds != NULL; sub++) {
+        const struct object *object = profile_object_at(live->profile, 0x1018, sub);
+        const struct dump_entry *before = object != NULL ? dump_find(saved, object->name) : NULL;
+        const struct dump_entry *now = object != NULL ? dump_find(live, object->name) : NULL;
+        if (before != NULL && now != NULL && before->error == NULL && now->error == NULL &&
+            !dump_same_value(before, now)) {
+            return FAIL(error,
+                        "the dump is of a device whose %s is %s, but this one has %s; remove that "
+                        "entry if the settings suit it",
+                        object->name, before->value, now->value);
+        }
     }
     /* Models that report the same type still give themselves away by their codes. */
     for (size_t i = 0; i < live->count; i++) {
@@ -158,7 +185,8 @@ static bool plan_step(const struct dump_entry *entry, const struct dump *live,
         if (entry->converted && object->is_text) {
             step->wanted.length = strnlen((const char *)entry->raw.bytes, entry->raw.length);
         }
-        step->wanted.length += step->wanted.length == 0;
+        step->wanted.length += step->wanted.length == 0 &&
+                               !(known && object_is_wide(object) && step->live->raw.length == 0);
     } else if (!encode_entry(entry, scales, &step->wanted, error)) {
         int channel = object->conversion.channel;
         bool same_scale =
@@ -180,7 +208,8 @@ static bool plan_step(const struct dump_entry *entry, const struct dump *live,
 static bool is_settable(struct dump *saved, const struct dump_entry *entry, const struct dump *live)
 {
     const struct dump_entry *present = dump_find(live, entry->name);
-    if (present != NULL && present->access == OBJECT_SETTING && present->absent != entry->absent) {
+    if (present != NULL && !entry->left_out && present->access == OBJECT_SETTING &&
+        present->absent != entry->absent) {
         warn_at(&saved->warnings, &saved->arena, NOWHERE,
                 present->absent ? "%s is absent on this model, and is left out"
                                 : "%s is absent in the dump, and is left as it is",
@@ -259,6 +288,24 @@ static void leave_out_driven(struct restoration *job, const struct access *acces
     plan->count = kept;
 }
 
+/* Most COB-IDs hold the node id, so another node's would be in use twice. */
+static void warn_of_foreign_ids(struct restoration *job)
+{
+    for (size_t i = 0; i < job->plan.count && job->saved.address != job->live.address; i++) {
+        const struct object *object = job->plan.steps[i].saved->object;
+        struct object_address address = object->address;
+        bool is_id =
+            address.group == 0x1014 ||
+            (object_is_pdo_record(address) && (address.group & 0x200) == 0 && address.entry == 1);
+        if (job->live.profile->objects_only && is_id && job->plan.steps[i].state == RESTORE_DUE) {
+            warn_at(
+                &job->warnings, &job->saved.arena, NOWHERE,
+                "%s is a COB-ID of node %d; if that node is on this bus, their frames will collide",
+                object->name, job->saved.address);
+        }
+    }
+}
+
 pbdp_status restoration_plan(struct restoration *job, struct access *access,
                              dump_progress *progress, struct error *error)
 {
@@ -281,11 +328,13 @@ pbdp_status restoration_plan(struct restoration *job, struct access *access,
         return refuse(PBDP_BAD_FILE, job->path, error);
     }
     leave_out_driven(job, access);
+    warn_of_foreign_ids(job);
     if (job->saved.serial != NULL && job->live.serial != NULL &&
         strcmp(job->saved.serial, job->live.serial) != 0) {
         warn_at(&job->warnings, &job->saved.arena, NOWHERE,
-                "the dump is of unit %s, and this is unit %s; its zero point will not fit",
-                job->saved.serial, job->live.serial);
+                "the dump is of unit %s, and this is unit %s%s", job->saved.serial,
+                job->live.serial,
+                job->live.profile->objects_only ? "" : "; its zero point will not fit");
     }
     return PBDP_OK;
 }

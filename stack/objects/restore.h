@@ -28,6 +28,7 @@ struct restore_plan {
 
 struct restoration {
     const char *path;
+    const char *only; /* as for dump_select; or NULL for all settings */
     struct dump saved;
     struct dump live;
     struct restore_plan plan;

@@ -1,8 +1,10 @@
 /* The part of restore.h that carries a plan out. */
+#include "stack/objects/pdo_gates.h"
 #include "stack/objects/restore.h"
 
 struct writer {
     struct access *access;
+    struct pdo_gates gates;
     const struct object *switched; /* it was off, and is on for the writes that need it */
 };
 
@@ -51,17 +53,26 @@ static pbdp_status write_if_different(struct writer *writer, struct restore_step
     struct record present;
     pbdp_status status = access_read_record(access, object, &present, error);
     if (status != PBDP_OK || object_same(object, &present, &step->wanted)) {
-        step->state = status == PBDP_OK ? RESTORE_SAME : step->state;
+        /* Opening a gate may have been the very change that was due. */
+        bool opened = step->state == RESTORE_DUE &&
+                      (object == writer->gates.id.object || object == writer->gates.count.object);
+        step->state = status != PBDP_OK ? step->state : opened ? RESTORE_WRITTEN : RESTORE_SAME;
         return status;
     }
+    /* One that is only put back after a change to its PDO is no news. */
+    bool only_reopened = step->state == RESTORE_SAME && (object == writer->gates.id.object ||
+                                                         object == writer->gates.count.object);
     step->state = RESTORE_DUE;
     status = switch_on(writer, object->needs, error);
+    if (status == PBDP_OK) {
+        status = pdo_gates_open(&writer->gates, access, object, error);
+    }
     if (status != PBDP_OK) {
         return status;
     }
     bool written = false;
     status = access_write_record(access, object, &step->wanted, &written, error);
-    step->state = status == PBDP_OK                  ? RESTORE_WRITTEN
+    step->state = status == PBDP_OK ? (only_reopened ? RESTORE_SAME : RESTORE_WRITTEN)
                   : written || access->last.in_doubt ? RESTORE_UNCERTAIN
                                                      : RESTORE_REFUSED;
     return status;
@@ -98,6 +109,11 @@ pbdp_status restore_write(struct access *access, struct restore_plan *plan, stru
     for (size_t i = 0; i < count && status == PBDP_OK; i++) {
         struct restore_step *step = &plan->steps[i];
         status = name_step(write_if_different(&writer, step, error), step, error);
+        if (status == PBDP_OK) {
+            pdo_gates_settle(&writer.gates, step->saved->object);
+        }
+        status = pdo_gates_close(&writer.gates, access,
+                                 i + 1 < count ? step[1].saved->object : NULL, status, error);
         if (status != PBDP_OK || i + 1 == count ||
             step[1].saved->object->needs != writer.switched) {
             status = switch_back(&writer, status, error);

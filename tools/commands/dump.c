@@ -56,7 +56,7 @@ static void print_table(const struct dump *dump, FILE *out)
         print_line(out, "%s  %-8s  %-*s %s%s", place.text,
                    entry->object != NULL ? object_access_name(entry->access) : "",
                    print_width(entry->name, width), entry->name,
-                   entry->error != NULL && !entry->absent ? "FAILED " : "",
+                   entry->error != NULL && !dump_entry_is_excused(entry) ? "FAILED " : "",
                    dump_entry_text(entry).text);
     }
 }
@@ -170,7 +170,7 @@ static enum exit_status dump_device(const struct arguments *arguments)
 
 const struct command dump_command = {
     .name = "dump",
-    .usage = "AT --device PROFILE [OPTIONS]\nBENCH STATION [OPTIONS]",
+    .usage = "AT --device PROFILE [OPTIONS]\nAT --eds FILE [OPTIONS]\nBENCH STATION [OPTIONS]",
     .summary = "read all of a device's parameters, to look at or to keep",
     .details =
         "It changes nothing on the device. `diff` and `restore` take the JSON form.\n" AT_DETAILS,

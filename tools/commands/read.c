@@ -46,12 +46,23 @@ static enum exit_status read_object(struct target *target, const struct object *
     struct object_value value;
     struct record record;
     pbdp_status status = access_read(&target->access, object, &record, &value, &error);
+    const char *whole = NULL;
+    if (status != PBDP_OK && target->access.last.too_long && object->is_text) {
+        value = (struct object_value){.unit = ""};
+        record.length = 0;
+        status = access_read_long(&target->access, object, ACCESS_MAX_BULK, &target->bench->arena,
+                                  &whole, &error);
+    }
     if (status != PBDP_OK) {
         return target_fail(target, status, object->name, &error);
     }
     struct dump_entry entry = dump_entry_of(target->station->profile, object, &record, &value);
+    entry.has_raw = whole == NULL;
+    entry.value = whole != NULL ? whole : entry.value;
     if (list != NULL) {
         json_array_append_new(list, dump_entry_json(&entry));
+    } else if (whole != NULL) {
+        printf("%s%s%s\n", named ? object->name : "", named ? " = " : "", whole);
     } else if (entry.word != NULL) {
         print_line(stdout, "%s%s%s", named ? object->name : "", named ? " = " : "",
                    dump_entry_text(&entry).text);

@@ -15,6 +15,10 @@ struct order {
 static bool check_save(struct order *order, struct error *error)
 {
     order->save = profile_object_for(order->job.saved.profile, PURPOSE_SAVE);
+    if (order->save_to != NULL && order->job.saved.profile->objects_only) {
+        return FAIL(error, "--save needs a profile; most nodes save with `pbdp write` and --object "
+                           "1010.1 --data 73617665");
+    }
     if (order->save_to != NULL && order->save == NULL) {
         return FAIL(error, "--save: the profile %s has no object that saves",
                     order->job.saved.profile->name);
@@ -128,6 +132,7 @@ static enum exit_status restore(const struct arguments *arguments)
 {
     struct error error;
     struct order order = {.job.path = arguments->operands[0],
+                          .job.only = option_text(arguments, "only"),
                           .confirmed = option_text(arguments, "yes") != NULL,
                           .save_to = option_text(arguments, "save")};
     enum exit_status status = prepare(&order, arguments, &error)
@@ -152,6 +157,9 @@ const struct command restore_command = {
             AT_OPTIONS,
             DEVICE_OPTIONS,
             {"yes", NULL, "write; without it, only the plan is shown", false},
+            {"only", "LIST",
+             "just these: names, addresses or ranges such as 6000-6FFF; needed with an EDS file",
+             false},
             {"save", "N", "afterwards, save the settings to that parameter set; 1 on a TWK", false},
             {0}},
     .min_operands = 1,

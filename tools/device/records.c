@@ -79,8 +79,9 @@ enum exit_status records_transfer(struct target *target, const struct transfer *
     return EXIT_DONE;
 }
 
-static bool read_object_address(const struct arguments *arguments, struct names names,
-                                struct object_address *address, struct error *error)
+static bool read_object_address(const struct profile *profile, const struct arguments *arguments,
+                                struct names names, struct object_address *address,
+                                struct error *error)
 {
     const char *text = option_text(arguments, "object");
     if (names.count > 0) {
@@ -89,6 +90,11 @@ static bool read_object_address(const struct arguments *arguments, struct names 
     }
     if (text == NULL) {
         return FAIL(error, "name an object, or give its address, as in --object 1018.1");
+    }
+    size_t named = profile != NULL ? name_index_find(&profile->object_names, text) : NAME_NOT_FOUND;
+    if (named != NAME_NOT_FOUND && !object_is_part(&profile->objects[named])) {
+        *address = profile->objects[named].address;
+        return true;
     }
     return object_parse_address(text, address, error) || FAIL_WITHIN(error, NOWHERE, "--object");
 }
@@ -126,7 +132,7 @@ enum exit_status records_transfer_sdo(struct target *target, const struct argume
     int64_t most = ACCESS_MAX_BULK;
     size_t length = 0;
     if (!(bytes != NULL || FAIL_MEMORY(&error)) ||
-        !read_object_address(arguments, names, &address, &error) ||
+        !read_object_address(target->station->profile, arguments, names, &address, &error) ||
         !(kind == TRANSFER_WRITE
               ? read_bulk(arguments, arena, bytes, &length, &error)
               : option_integer(arguments, "length", 1, ACCESS_MAX_BULK, &most, &error))) {

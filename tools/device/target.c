@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/name.h"
+#include "devices/eds_profile.h"
 #include "stack/bench/names.h"
 #include "stack/fieldbus.h"
 #include "tools/cli/interrupt.h"
@@ -84,6 +85,32 @@ enum protocol target_protocol(const struct target *target)
     return target->bench->bus.fieldbus->protocol;
 }
 
+static bool take_eds(struct target *target, const struct arguments *arguments, struct error *error)
+{
+    const char *path = option_text(arguments, "eds");
+    const char *encoding = option_text(arguments, "encoding");
+    struct arena *arena = &target->bench->arena;
+    if (path == NULL) {
+        return encoding == NULL || FAIL(error, "--encoding goes with --eds FILE");
+    }
+    if (target_protocol(target) != PROTOCOL_CANOPEN) {
+        return FAIL(error, "--eds is for CANopen, whose ports begin with slcan: or can:");
+    }
+    if (option_text(arguments, "device") != NULL) {
+        return FAIL(error, "give either --device or --eds");
+    }
+    if (station_is_device(target->station) || station_eds(target->station) != NULL) {
+        return FAIL(error, "--eds: the bench file already describes %s", target->station->name);
+    }
+    const struct eds *eds = eds_load(path, encoding, arena, error);
+    if (eds == NULL) {
+        return false;
+    }
+    print_warnings(&eds->warnings);
+    target->station->profile = eds_profile(eds, 0, arena);
+    return target->station->profile != NULL || FAIL_MEMORY(error);
+}
+
 bool target_choose(struct target *target, const struct arguments *arguments, const char *bench_path,
                    const char *station_name, struct error *error)
 {
@@ -96,6 +123,9 @@ bool target_choose(struct target *target, const struct arguments *arguments, con
         return false;
     }
     target->station = target->bench->stations;
+    if (!take_eds(target, arguments, error)) {
+        return false;
+    }
     const char *device = option_text(arguments, "device");
     if (device != NULL && target->station->profile != NULL) {
         return FAIL(error, "--device: the bench file already gives %s a profile",
@@ -129,7 +159,10 @@ bool target_set_profile(struct target *target, const char *name, struct error *e
 bool target_need_objects(const struct target *target, struct error *error)
 {
     if (target->station->profile == NULL) {
-        return FAIL(error, "objects get their names from a profile; give one, as in --device t12");
+        return FAIL(error, "objects get their names from a profile; give one, as in --device t12%s",
+                    target_protocol(target) == PROTOCOL_CANOPEN
+                        ? ", or the node's file with --eds FILE"
+                        : "");
     }
     return profile_check_has_objects(target->station->profile, error);
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "devices/eds_profile.h"
 #include "devices/profile_file.h"
 #include "stack/objects/stored.h"
 #include "tools/cli/interrupt.h"
@@ -40,6 +41,10 @@ enum exit_status take_dump(struct target *target, const struct dump_ranges *rang
 
 bool match_profile(struct target *target, struct dump *saved, const char *path, struct error *error)
 {
+    if (target->station->profile == NULL && saved->profile_name != NULL &&
+        strcmp(saved->profile_name, EDS_PROFILE_NAME) == 0) {
+        return FAIL(error, "%s was made with an EDS file; give that with --eds FILE", path);
+    }
     /* A name from a file is never followed as a path. */
     bool plain = saved->profile_name != NULL && strpbrk(saved->profile_name, "./\\") == NULL;
     if (target->station->profile == NULL &&

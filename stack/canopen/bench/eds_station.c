@@ -121,10 +121,12 @@ static bool add_usual_inputs(struct bench_reader *reader, struct section *lines,
     if (lines->count == first) {
         struct place place = section_find(lines, "eds")->place;
         lines->settings[lines->count++] =
-            (struct setting){"input.error_register", "uint8 object=1001.0", place};
+            eds_find(eds, 0x1001, 0) != NULL
+                ? (struct setting){"input.error_register", "uint8 object=1001.0", place}
+                : (struct setting){"input.device_type", "uint32 object=1000.0", place};
         if (!reader->options->without_run) {
             BENCH_WARN(reader, place,
-                       "%s maps no input that pbdp can take, so only the error register is "
+                       "%s maps no input that pbdp can take, so nothing that it measures is "
                        "logged; name the inputs, as in `input.NAME = object=6004.0`",
                        eds->file);
         }

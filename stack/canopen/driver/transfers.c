@@ -260,6 +260,8 @@ void transfer_close(struct node *node)
         return;
     }
     transfer->in_doubt = sdo->in_doubt;
+    transfer->too_long = sdo->outcome == SDO_BROKEN && sdo->abort_code == SDO_ABORT_NO_ROOM;
+    transfer->was_cut = sdo->outcome == SDO_DONE && sdo->was_cut;
     transfer->refusal = sdo->outcome == SDO_REFUSED ? refusal_of(sdo->abort_code) : REFUSAL_NONE;
     if (sdo->outcome != SDO_DONE) {
         describe_failure(node, transfer);

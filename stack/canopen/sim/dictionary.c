@@ -330,6 +330,7 @@ bool sim_dictionary_build(struct sim_node *node)
         }
     }
     if (profile == NULL) {
+        add_number(node, 0x1001, 0, FIELD_UINT8, READ_ONLY, 0); /* or it would count, as an input */
         add_signals(node);
     }
     if (profile == NULL && !add_stated(node)) {
