@@ -80,14 +80,27 @@ static bool check_entry(struct dump *saved, const struct dump_entry *entry,
            FAIL_WITHIN(error, NOWHERE, "%s", entry->name);
 }
 
+static bool is_long(const struct dump_entry *entry)
+{
+    return !entry->has_raw &&
+           strlen(entry->value) > OBJECT_MAX_DATA * (object_is_wide(entry->object) ? 2U : 1U);
+}
+
 static bool check_entries(struct dump *saved, struct error *error)
 {
     struct scale dumped_scales[MAX_CHANNELS];
     struct error foreign = {""};
     dump_scales(saved, NULL, dumped_scales);
     for (size_t i = 0; i < saved->count; i++) {
-        const struct dump_entry *entry = &saved->entries[i];
+        struct dump_entry *entry = &saved->entries[i];
         const struct object *object = entry->object;
+        if (saved->profile->objects_only && is_setting(entry) && is_long(entry)) {
+            entry->left_out = true;
+            warn_at(&saved->warnings, &saved->arena, NOWHERE,
+                    "%s has more than %d bytes, and is left as it is; use `pbdp write` with "
+                    "--object %s --data-file FILE",
+                    entry->name, OBJECT_MAX_DATA, object->canopen);
+        }
         if (entry->left_out) {
             continue;
         }

@@ -28,7 +28,7 @@ static const char *warnings_of(const struct bench *bench)
     static struct error all;
     all.text[0] = '\0';
     for (size_t i = 0; i < bench->warnings.count; i++) {
-        error_append(&all, "%s\n", bench->warnings.texts[i]);
+        error_append(&all, "%s|", bench->warnings.texts[i]);
     }
     return all.text;
 }
@@ -116,10 +116,10 @@ static void a_download_writes_settings_and_nothing_else(void **state)
         assert_int_equal(can_rig_count(rig, never[i]), 0);
     }
     const char *warnings = warnings_of(rig->bench);
-    assert_contains(warnings, "itself: heartbeat\n");
-    assert_contains(warnings, "off the bus: node_id\n");
-    assert_contains(warnings, "reset_counter\n");
-    assert_contains(warnings, "are outputs: valve\n");
+    assert_contains(warnings, "itself: heartbeat|");
+    assert_contains(warnings, "off the bus: node_id|");
+    assert_contains(warnings, "reset_counter|");
+    assert_contains(warnings, "are outputs: valve|");
 
     sim_node_power_cycle(node, 100 * TIME_MS);
     can_rig_run(rig, 3 * TIME_SECOND);
@@ -163,7 +163,8 @@ static void run_file(const char *path, bool download)
         snprintf(name, sizeof name, "n.%s", station->signals[i].name);
         if (rig_read(rig, name).problem != NULL || strstr(events, "could not be set") != NULL ||
             strstr(events, "check `address`") != NULL || can_rig_node(rig, "n")->breaches > 0) {
-            fail_msg("%s, %s: %s", path, name, events);
+            fputs(events, stderr);
+            fail_msg("%s: %s", path, name);
         }
     }
     can_rig_free(rig);

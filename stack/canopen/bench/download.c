@@ -139,6 +139,10 @@ static const struct given_value *value_of(const struct station *station,
         !object_decode(object, NULL, &record, &value, &error)) {
         return NULL;
     }
+    struct eds_limits limits = eds_limits(entry, station->address);
+    if (value.number < limits.low || value.number > limits.high) {
+        return NULL;
+    }
     const char *text =
         entry->type.kind == EDS_TEXT ? entry->parameter_value : arena_text(arena, value.text);
     struct given_value *given = arena_alloc(arena, 1, sizeof *given);
@@ -151,7 +155,7 @@ static void warn_of_omissions(struct bench_reader *reader, struct place place,
 {
     static const char *const reasons[OMISSIONS] = {
         "set up the communication, which a run does itself", "may cut the node off the bus",
-        "may be actions", "are outputs", "have a value that doesn't suit their type"};
+        "may be actions", "are outputs", "have a value outside their type or limits"};
     for (size_t i = 0; i < OMISSIONS && !reader->options->without_run; i++) {
         if (omitted[i].count > NAMES_IN_WARNING) {
             error_append(&omitted[i].names, " and %zu more", omitted[i].count - NAMES_IN_WARNING);
