@@ -155,7 +155,7 @@ static void run_file(const char *path, bool download)
     struct can_rig *rig = can_rig_new(bench_with(path, download ? "download = yes\n" : ""), NULL);
     const struct station *station = rig->bench->stations;
     can_rig_start(rig, (struct engine_plan){.mode = PBDP_OPERATE});
-    can_rig_run(rig, (download ? 4 : 1) * TIME_SECOND);
+    can_rig_run(rig, TIME_SECOND + (time_ns)station->setup_writes * 20 * TIME_MS);
     const char *events = rig_events(rig);
     assert_true(station->signal_count > 0);
     for (size_t i = 0; i < station->signal_count; i++) {
