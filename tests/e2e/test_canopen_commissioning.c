@@ -42,6 +42,53 @@ static void a_scanned_bench_runs(void **state)
     process_stop(simulator, SIGTERM);
 }
 
+static void nodes_of_ten_vendors_are_scanned_and_run(void **state)
+{
+    static const char *const files[] = {"copley_CopleyAmp",
+                                        "elfatek_dual-loadcells",
+                                        "faulhaber_605.3150.71-A-EK-2-60",
+                                        "ifm_RM9000",
+                                        "maxon_maxon_motor_EPOS4",
+                                        "nanotec_C5-E-2-09",
+                                        "roboteq_roboteq",
+                                        "schunk_PRL120",
+                                        "systec_IoX4_8AI",
+                                        "zeroerr_ZeroErr_Driver_V1.5"};
+    const size_t count = sizeof files / sizeof *files;
+    const char *folder = reference_path("eds");
+    char nodes[4096] = BUS;
+    (void)state;
+    for (size_t i = 0; i < count; i++) {
+        size_t used = strlen(nodes);
+        snprintf(nodes + used, sizeof nodes - used,
+                 "[station n%zu]\naddress = %zu\neds = %s/%s.eds\n", i, i + 1, folder, files[i]);
+    }
+    scratch_file("vendors.ini", nodes);
+    struct process simulator = simulate("vendors.ini");
+    json_t *scan = parse_json(
+        done(pbdp("scan", CAN, "--eds", folder, "--format", "json", "--output", "all.ini")));
+    assert_int_equal(json_array_size(json_object_get(scan, "stations")), count);
+    for (size_t i = 0; i < count; i++) {
+        char vendor[32];
+        snprintf(vendor, sizeof vendor, "/%.*s", (int)strcspn(files[i], "_"), files[i]);
+        assert_true(json_is_string(station_at(scan, i, "eds")));
+        assert_contains(json_string_value(station_at(scan, i, "eds")), vendor);
+    }
+    json_t *rows =
+        parse_json_lines(done(pbdp("run", "all.ini", "--cycles", "200", "--format", "jsonl")));
+    json_t *values = json_object_get(json_array_get(rows, json_array_size(rows) - 1), "values");
+    const char *name = NULL;
+    json_t *value = NULL;
+    assert_true(json_object_size(values) > 2 * count);
+    json_object_foreach(values, name, value)
+    {
+        if (!json_is_number(value)) {
+            fail_msg("%s has no value", name);
+        }
+    }
+    process_stop(simulator, SIGTERM);
+}
+
 static void assert_ends(struct outcome outcome, int status, const char *part)
 {
     assert_contains(outcome.err, part);
@@ -68,6 +115,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_scanned_bench_runs),
+        cmocka_unit_test(nodes_of_ten_vendors_are_scanned_and_run),
         cmocka_unit_test(wrong_calls_are_refused_before_the_port_is_opened),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

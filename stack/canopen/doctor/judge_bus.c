@@ -70,7 +70,7 @@ static void judge_round_trip(struct can_line *line, uint8_t node, struct can_rep
     }
     can_report_set(report, CAN_CHECK_ROUND_TRIP, remedy.text[0] != '\0' ? CAN_WARNING : CAN_OK,
                    remedy.text, "node %u: %.1f ms at least, %.1f as a rule, %.1f at most", node,
-                   (double)times[0] / TIME_MS, (double)times[count / 2] / TIME_MS,
+                   (double)times[0] / TIME_MS, (double)report->round_trip.median / TIME_MS,
                    (double)times[count - 1] / TIME_MS);
 }
 
@@ -95,13 +95,13 @@ void can_judge_nodes(struct can_line *line, const bool *expected, struct can_rep
     struct error missing = {""};
     uint8_t partner = 0;
     can_search(line, expected);
-    for (uint8_t node = 1; node <= CANOPEN_MAX_NODE; node++) {
+    for (unsigned node = 1; node <= CANOPEN_MAX_NODE; node++) {
         const struct can_heard *heard = &line->traffic.nodes[node];
         struct error *list = heard->present ? &found : &missing;
         if (heard->present || (expected != NULL && expected[node])) {
             error_append(list, "%s%u", list->text[0] != '\0' ? ", " : "", node);
         }
-        partner = partner == 0 && heard->answers ? node : partner;
+        partner = partner == 0 && heard->answers ? (uint8_t)node : partner;
     }
     if (line->failed) {
         return;

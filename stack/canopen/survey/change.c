@@ -153,7 +153,7 @@ static uint8_t find_by_identity(struct change_job *job)
     struct can_line *line = job->line;
     uint8_t same_model = 0;
     unsigned models = line->traffic.without_id;
-    for (uint8_t id = 1; id <= CANOPEN_MAX_NODE; id++) {
+    for (uint8_t id = 1; id <= (uint8_t)CANOPEN_MAX_NODE; id++) {
         uint8_t part = 0;
         uint32_t value = 0;
         while (line->traffic.nodes[id].answers && part < CAN_IDENTITY_PARTS &&
