@@ -88,6 +88,37 @@ static void write_node(FILE *out, const struct can_station *station)
     write_signals(out, station, true);
 }
 
+static uint32_t usual_id(const struct can_node *node, size_t number)
+{
+    return 0x180U + 0x100U * (uint32_t)number + node->id;
+}
+
+/* A device with a profile is taken to have the usual ids. */
+static bool sends_id(const struct can_node *node, size_t number, uint32_t id)
+{
+    const struct pdo *pdo = &node->pdos[0][number];
+    return node->profile != NULL
+               ? usual_id(node, number) == id
+               : pdo->count > 0 && (pdo->cob_id & PDO_OFF) == 0 && pdo_frame_id(pdo->cob_id) == id;
+}
+
+/* A node may keep the PDO ids of an earlier node id, and a run refuses two PDOs with one id. */
+static void write_free_ids(FILE *out, const struct can_node *node,
+                           const struct can_station *stations, size_t count)
+{
+    for (size_t number = 0; number < NODE_PDOS; number++) {
+        uint32_t id = pdo_frame_id(node->pdos[0][number].cob_id);
+        size_t senders = 0;
+        for (size_t i = 0; i < count * NODE_PDOS; i++) {
+            senders += sends_id(&stations[i / NODE_PDOS].node, i % NODE_PDOS, id);
+        }
+        if (senders > 1 && sends_id(node, number, id) && id != usual_id(node, number)) {
+            print_line(out, "cob_id.tpdo%zu = 0x%X ; it has 0x%X, like another PDO on this bus",
+                       number + 1, usual_id(node, number), id);
+        }
+    }
+}
+
 static bool can_be_run(const struct can_node *node)
 {
     return node->profile != NULL ||
@@ -119,6 +150,7 @@ size_t can_write_bench(FILE *out, const struct can_line *line, const struct can_
             write_device(out, node);
         } else {
             write_node(out, station);
+            write_free_ids(out, node, stations, count);
         }
     }
     return written;

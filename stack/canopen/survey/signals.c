@@ -38,6 +38,8 @@ static struct can_signal describe(const struct can_node *node, struct pdo_entry 
                                 .guessed = known == NULL || known->type.kind == EDS_UNKNOWN};
     enum eds_class kind = signal.guessed ? usual_class(node, address.index) : known->type.kind;
     if (known != NULL) {
+        /* Another size suggests that the file is for another model. */
+        signal.guessed |= known->type.size * 8 != entry.bits;
         snprintf(signal.name, sizeof signal.name, "%s", known->identifier);
     } else {
         snprintf(signal.name, sizeof signal.name, "object_%04x_%x", address.index, address.sub);
