@@ -49,8 +49,8 @@ static void nodes_of_ten_vendors_are_scanned_and_run(void **state)
                                         "faulhaber_605.3150.71-A-EK-2-60",
                                         "ifm_RM9000",
                                         "maxon_maxon_motor_EPOS4",
-                                        "nanotec_C5-E-2-09",
-                                        "roboteq_roboteq",
+                                        "dchcan_dchcan",
+                                        "hydac_example",
                                         "schunk_PRL120",
                                         "systec_IoX4_8AI",
                                         "zeroerr_ZeroErr_Driver_V1.5"};
@@ -71,9 +71,13 @@ static void nodes_of_ten_vendors_are_scanned_and_run(void **state)
     for (size_t i = 0; i < count; i++) {
         char vendor[32];
         snprintf(vendor, sizeof vendor, "/%.*s", (int)strcspn(files[i], "_"), files[i]);
-        assert_true(json_is_string(station_at(scan, i, "eds")));
+        if (!json_is_string(station_at(scan, i, "eds"))) {
+            fail_msg("%s was not matched", files[i]);
+        }
         assert_contains(json_string_value(station_at(scan, i, "eds")), vendor);
     }
+    /* HYDAC's node comes with the id of node 6's first PDO. */
+    assert_contains(file_text(scratch_path("all.ini")), "cob_id.tpdo1 = 0x187");
     json_t *rows =
         parse_json_lines(done(pbdp("run", "all.ini", "--cycles", "200", "--format", "jsonl")));
     json_t *values = json_object_get(json_array_get(rows, json_array_size(rows) - 1), "values");

@@ -93,13 +93,12 @@ static uint32_t usual_id(const struct can_node *node, size_t number)
     return 0x180U + 0x100U * (uint32_t)number + node->id;
 }
 
-/* A device with a profile is taken to have the usual ids. */
+/* A device with a profile is taken to have the usual ids. A run may switch any PDO on. */
 static bool sends_id(const struct can_node *node, size_t number, uint32_t id)
 {
     const struct pdo *pdo = &node->pdos[0][number];
-    return node->profile != NULL
-               ? usual_id(node, number) == id
-               : pdo->count > 0 && (pdo->cob_id & PDO_OFF) == 0 && pdo_frame_id(pdo->cob_id) == id;
+    return node->profile != NULL ? usual_id(node, number) == id
+                                 : id != 0 && pdo_frame_id(pdo->cob_id) == id;
 }
 
 /* A node may keep the PDO ids of an earlier node id, and a run refuses two PDOs with one id. */

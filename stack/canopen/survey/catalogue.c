@@ -94,7 +94,8 @@ static unsigned score(const struct eds_listed *file, const struct eds_identity *
     const struct can_number *told = node->identity;
     bool same_name = node->name.text[0] != '\0' && strcmp(file->device_name, node->name.text) == 0;
     bool same_type = agree(file->device_type, node->device_type);
-    bool numbered = told[LSS_VENDOR].value != 0 && (told[LSS_PRODUCT].value != 0 || same_type);
+    bool numbered = told[LSS_VENDOR].value != 0 &&
+                    (told[LSS_PRODUCT].value != 0 || same_type || !file->device_type.known);
     if (identity->vendor.value != told[LSS_VENDOR].value ||
         identity->product.value != told[LSS_PRODUCT].value || !(numbered || same_name)) {
         return 0;
