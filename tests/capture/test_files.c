@@ -1,7 +1,7 @@
 /* pcap and pcapng as others write them, and our own files by way of the recorder. */
 #include <semaphore.h>
 
-#include "stack/profibus/capture/recorder.h"
+#include "stack/profibus/capture/splitter.h"
 #include "stack/profibus/capture/writer.h"
 #include "tests/capture/transcript.h"
 
@@ -89,8 +89,9 @@ static size_t record(uint32_t link_type, char **file)
         open_memstream(file, &length), link_type, {.baud = 9600, .origin = 10 * TIME_SECOND}};
     sem_init(&may_write, 0, 0);
     capture_write_heading(&writer);
+    struct splitter splitter = {.sink = {&writer, write_when_allowed}};
     struct recorder *recorder = recorder_start(
-        (struct recorder_output){{&writer, write_when_allowed}, do_nothing}, 8, 0, &error);
+        (struct recorder_output){splitter_take_piece, &splitter, do_nothing, NULL}, 8, 0, &error);
     put(recorder, STATUS, NULL, 0);
     put(recorder, "10 02 05", clean, 1);
     put(recorder, "00 07 16 E5", (const bool[]){false, true, false, false}, 2);

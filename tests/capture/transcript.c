@@ -7,11 +7,11 @@ static void describe(const struct telegram *telegram, struct error *line)
     error_set(line, NOWHERE, "%d>%d %s%s%s:", telegram->source, telegram->destination,
               service_name(telegram->service), telegram->repeated ? " retry" : "",
               telegram->echo ? " echo" : "");
-    for (size_t i = 0; i < telegram->detail_count; i++) {
-        error_append(line, " %s;", telegram->details[i]);
+    for (size_t i = 0; i < telegram->remarks.detail_count; i++) {
+        error_append(line, " %s;", telegram->remarks.details[i]);
     }
-    for (size_t i = 0; i < telegram->value_count; i++) {
-        const struct telegram_value *value = &telegram->values[i];
+    for (size_t i = 0; i < telegram->remarks.value_count; i++) {
+        const struct telegram_value *value = &telegram->remarks.values[i];
         if (value->text != NULL) {
             error_append(line, " %s=%s%s;", value->name, value->text, value->unit);
         } else {

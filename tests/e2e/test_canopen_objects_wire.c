@@ -188,22 +188,14 @@ static void what_belongs_to_the_other_fieldbus_is_refused(void **state)
     const char *only = "is for PROFIBUS, and this bus is CANopen; ";
     scratch_file("can.ini", "[bus]\nprotocol = canopen\nport = sim\n[station a]\naddress = 1\n"
                             "device = twk\n");
-    scratch_file("capture.txt", "10 02 01 49 4C 16\n");
     assert_refused(pbdp("read", AT, "--slot", "1", "--index", "2"), "as in --object 1018.1");
     assert_refused(pbdp("read", "can.ini", "a", "--im0"), only);
     assert_refused(pbdp("read", AT, "--object", "1000", "--master", "2"), only);
     assert_refused(pbdp("read", AT, "--object", "1000", "--ring"), only);
     assert_refused(pbdp("read", AT, "--object", "1000", "--rs485"), only);
-    assert_refused(pbdp("read", AT, "--object", "1000", "--trace", "t.pcap"), only);
-    assert_refused(pbdp("run", "can.ini", "--trace", "t.pcap"), only);
-    assert_refused(pbdp("demo", "--canopen", "--trace", "t.pcap"), only);
-    assert_int_equal(access(scratch_path("t.pcap"), F_OK), -1);
     assert_refused(pbdp("dump", AT, "--slots", "0"), only);
     assert_refused(pbdp("call", "can.ini", "a", "--slot", "0", "--index", "1", "--data", "00"),
                    only);
-    assert_refused(pbdp("sniff", CAN), only);
-    assert_refused(pbdp("sniff", "--bench", "can.ini"), only);
-    assert_refused(pbdp("decode", "capture.txt", "--bench", "can.ini"), only);
     assert_refused(pbdp("read", DP, "--object", "1000"), "give --slot and --index");
     assert_refused(pbdp("read", DP, "--slot", "0", "--index", "0", "--block"), "is for CANopen");
     assert_refused(pbdp("dump", DP, "--device", "t12", "--timeout", "1s"), "is for CANopen");

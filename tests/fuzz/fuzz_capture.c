@@ -16,8 +16,9 @@ static void take(void *decoder, const struct capture_record *record)
         abort();
     }
     const struct telegram *telegram = decoder_take(decoder, record);
-    for (size_t i = 0; i < telegram->value_count; i++) {
-        if ((telegram->values[i].text == NULL) == (telegram->values[i].problem == NULL)) {
+    for (size_t i = 0; i < telegram->remarks.value_count; i++) {
+        if ((telegram->remarks.values[i].text == NULL) ==
+            (telegram->remarks.values[i].problem == NULL)) {
             abort();
         }
     }

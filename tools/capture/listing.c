@@ -1,49 +1,19 @@
 #include "tools/capture/listing.h"
-#include "tools/cli/bench_option.h"
 
 #include <inttypes.h>
-#include <string.h>
 
+#include "stack/fieldbus.h"
 #include "stack/profibus/capture/splitter.h"
 #include "tools/capture/telegram_line.h"
 #include "tools/cli/print.h"
 
-static bool read_filter(struct listing *listing, const char *name, const char *value,
-                        struct error *error)
+bool listing_init(struct listing *listing, const struct arguments *arguments,
+                  const struct bench *bench, struct error *error)
 {
-    int64_t address = 0;
-    if (strcmp(name, "service") == 0) {
-        return service_choose(value, &listing->services, error);
-    }
-    if (strcmp(name, "address") != 0) {
-        return true;
-    }
-    if (!parse_integer(value, 0, FDL_BROADCAST, &address, error)) {
-        return false;
-    }
-    listing->by_address = listing->addresses[address] = true;
-    return true;
-}
-
-bool listing_init(struct listing *listing, const struct arguments *arguments, struct error *error)
-{
-    static const char *const formats[] = {"table", "jsonl", "none", NULL};
-    *listing = (struct listing){.out = stdout, .origin = CAPTURE_NO_TIME};
-    int format = LISTING_TABLE;
-    if (!option_choice(arguments, "format", formats, &format, error)) {
-        return false;
-    }
-    listing->format = (enum listing_format)format;
-    for (size_t i = 0; i < arguments->option_count; i++) {
-        if (!read_filter(listing, arguments->options[i].name, arguments->options[i].value, error)) {
-            return FAIL_WITHIN(error, NOWHERE, "--%s", arguments->options[i].name);
-        }
-    }
-    const char *bench = option_text(arguments, "bench");
-    if (bench != NULL && (listing->bench = bench_load(bench, NULL, error)) == NULL) {
-        return false;
-    }
-    if (bench != NULL && !option_check_fieldbus(arguments, listing->bench->bus.fieldbus, error)) {
+    *listing = (struct listing){.out = stdout, .origin = CAPTURE_NO_TIME, .bench = bench};
+    if (!option_listing_format(arguments, &listing->format, error) ||
+        !option_listing_filter(arguments, service_choose, &listing->filter, error) ||
+        !option_check_fieldbus(arguments, fieldbuses[PROTOCOL_PROFIBUS], error)) {
         return false;
     }
     listing->decoder = decoder_create(listing->bench);
@@ -53,23 +23,22 @@ bool listing_init(struct listing *listing, const struct arguments *arguments, st
 void listing_free(struct listing *listing)
 {
     decoder_free(listing->decoder);
-    bench_free(listing->bench);
 }
 
 static bool has_address(const struct listing *listing, int address)
 {
-    return address != NO_ADDRESS && listing->addresses[address];
+    return address != NO_ADDRESS && listing->filter.addresses[address];
 }
 
 static bool is_wanted(const struct listing *listing, const struct telegram *telegram)
 {
-    bool named = (listing->services >> telegram->service & 1) != 0;
+    bool named = (listing->filter.services >> telegram->service & 1) != 0;
     /* A loss may hide any telegram, and a damaged one has no address to go by. */
     if (telegram->service == SERVICE_LOST || (named && !telegram->valid)) {
         return true;
     }
-    return (listing->services == 0 || named) &&
-           (!listing->by_address || has_address(listing, telegram->source) ||
+    return (listing->filter.services == 0 || named) &&
+           (!listing->filter.by_address || has_address(listing, telegram->source) ||
             has_address(listing, telegram->destination));
 }
 

@@ -1,35 +1,20 @@
-/* What `decode` and `sniff` share: the options that choose telegrams, and a line for each. */
+/* What `decode` and `sniff` share on PROFIBUS: the options that choose telegrams, and a line for
+ * each. */
 #ifndef TOOLS_CAPTURE_LISTING_H
 #define TOOLS_CAPTURE_LISTING_H
 
 #include <stdio.h>
 
 #include "stack/profibus/capture/decoder.h"
-#include "tools/cli/command.h"
-
-/* clang-format off */
-#define LISTING_OPTIONS                                                                            \
-    {"format", "FORMAT", "table (the default), jsonl or none", false},                             \
-    {"bench", "BENCH", "name the signals and objects of this bench file", false},                  \
-    {"address", "A", "only telegrams from or to this station", true},                              \
-    {"service", "NAME", "only this service, such as Set_Prm, DPV1 or Damaged", true}
-/* clang-format on */
-
-enum listing_format {
-    LISTING_TABLE,
-    LISTING_JSONL,
-    LISTING_NONE
-};
+#include "tools/capture/listing_options.h"
 
 struct listing {
     FILE *out;
     enum listing_format format;
     time_ns origin; /* of the telegrams' times since 1970, or CAPTURE_NO_TIME */
-    struct bench *bench;
+    const struct bench *bench;
     struct decoder *decoder;
-    bool by_address;
-    bool addresses[FDL_BROADCAST + 1];
-    uint32_t services; /* a bit for each; 0 is all */
+    struct listing_filter filter;
 
     uint64_t valid;
     uint64_t damaged;
@@ -45,7 +30,8 @@ struct listing {
 };
 
 /* Free it also after a failure. */
-bool listing_init(struct listing *listing, const struct arguments *arguments, struct error *error);
+bool listing_init(struct listing *listing, const struct arguments *arguments,
+                  const struct bench *bench, struct error *error);
 void listing_free(struct listing *listing);
 
 /* Decodes and counts the record, and prints it if it is wanted. NULL if memory has run out. */

@@ -85,24 +85,45 @@ static void write_record(void *writer, const struct capture_record *record)
     capture_write(writer, record);
 }
 
-static void flush_writer(void *writer)
+static void flush_stream(void *stream)
 {
-    fflush(((struct capture_writer *)writer)->stream);
+    fflush(stream);
 }
 
-bool recording_start(struct recording *recording, uint32_t baud, time_ns now, struct error *error)
+static struct recorder_output begin_file(struct recording *recording, uint32_t baud, time_ns origin)
 {
+    FILE *stream = recording->outlet.stream;
     struct capture_writer *writer = &recording->writer;
+    if (recording->protocol == PROTOCOL_CANOPEN) {
+        recording->can_writer = (struct can_writer){stream, writer->link_type != 0, origin};
+        recording->can_sink = (struct can_sink){&recording->can_writer, can_write};
+        can_write_heading(&recording->can_writer);
+        return (struct recorder_output){can_take_piece, &recording->can_sink, flush_stream, stream};
+    }
+    writer->stream = stream;
+    writer->facts = (struct capture_facts){.baud = baud, .origin = origin};
+    recording->splitter.sink = (struct capture_sink){writer, write_record};
+    capture_write_heading(writer);
+    return (struct recorder_output){splitter_take_piece, &recording->splitter, flush_stream,
+                                    stream};
+}
+
+bool recording_start(struct recording *recording, enum protocol protocol, uint32_t baud,
+                     time_ns now, struct error *error)
+{
     if (ftruncate(recording->outlet.fd, 0) != 0 && errno != EINVAL) {
         return output_fail(recording->path, errno, error);
     }
-    writer->stream = recording->outlet.stream;
-    writer->facts = (struct capture_facts){.baud = baud, .origin = clock_to_calendar(now)};
-    capture_write_heading(writer);
-    recording->recorder =
-        recorder_start((struct recorder_output){{writer, write_record}, flush_writer},
-                       RECORDER_USUAL_SLOTS, now, error);
+    recording->protocol = protocol;
+    recording->recorder = recorder_start(begin_file(recording, baud, clock_to_calendar(now)),
+                                         RECORDER_USUAL_SLOTS, now, error);
     return recording->recorder != NULL;
+}
+
+struct bus_tap recorder_tap(struct recorder *recorder, enum protocol protocol)
+{
+    return (struct bus_tap){recorder,
+                            protocol == PROTOCOL_CANOPEN ? can_recorder_put : recorder_put};
 }
 
 bool recording_close(struct recording *recording)
@@ -121,11 +142,13 @@ bool recording_close(struct recording *recording)
     if (recording->recorder == NULL && recording->created) {
         unlink(recording->path);
     }
+    bool of_can = recording->protocol == PROTOCOL_CANOPEN;
     if (lost > 0) {
         print_line(stderr,
-                   "warning: %s lacks %" PRIu64 " bytes, since it was written too slowly; the gaps "
+                   "warning: %s lacks %" PRIu64 " %s, since it was written too slowly; the gaps "
                    "are marked. Record to a local disk",
-                   recording->path, lost);
+                   recording->path, of_can ? can_frames_in(lost) : lost,
+                   of_can ? "frames" : "bytes");
     }
     if (outlet->failure != 0) {
         print_line(stderr, "%s: is incomplete: %s", recording->path, outlet_failure_text(outlet));

@@ -17,7 +17,7 @@ static const struct {
     {"--im0", PROTOCOL_PROFIBUS, "a node's identity is in --object 1018.1 to 1018.4"},
     {"--transport", PROTOCOL_PROFIBUS, "leave it out, and give --object"},
     {"--master", PROTOCOL_PROFIBUS, "leave it out, since SDO needs no address of our own"},
-    {"--trace", PROTOCOL_PROFIBUS, "leave it out"},
+    {"--channel", PROTOCOL_CANOPEN, "leave it out"},
     {"--object", PROTOCOL_CANOPEN, "give --slot and --index, or a CAN port: slcan:TTY or can:NAME"},
     {"--block", PROTOCOL_CANOPEN, "leave it out"},
     {"--data-file", PROTOCOL_CANOPEN, "give the bytes with --data"},

@@ -1,5 +1,6 @@
 #include "tools/cli/trace.h"
 
+#include "stack/fieldbus.h"
 #include "stack/port/clock.h"
 #include "tools/capture/recording.h"
 #include "tools/cli/print.h"
@@ -12,7 +13,7 @@ bool trace_open(const struct arguments *arguments, struct error *error)
     return recording_open(&recording, arguments, "trace", error);
 }
 
-struct bus_tap trace_tap(uint32_t baud)
+struct bus_tap trace_tap(enum protocol protocol, uint32_t baud)
 {
     if (recording.path == NULL || failed) {
         return (struct bus_tap){0};
@@ -20,17 +21,18 @@ struct bus_tap trace_tap(uint32_t baud)
     struct error error;
     if (recording.recorder != NULL) {
         recorder_put_silence(recording.recorder, clock_now());
-    } else if (!recording_start(&recording, baud, clock_now(), &error)) {
+    } else if (!recording_start(&recording, protocol, baud, clock_now(), &error)) {
         failed = true;
         print_failure(&error, EXIT_FAILED);
         return (struct bus_tap){0};
     }
-    return (struct bus_tap){recording.recorder, recorder_put};
+    return recorder_tap(recording.recorder, protocol);
 }
 
 void trace_attach(struct pbdp_bus *bus)
 {
-    bus_set_tap(bus, 0, trace_tap(bus_bench(bus)->bus.baud));
+    const struct bench_bus *settings = &bus_bench(bus)->bus;
+    bus_set_tap(bus, 0, trace_tap(settings->fieldbus->protocol, settings->baud));
 }
 
 bool trace_close(void)

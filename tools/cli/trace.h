@@ -15,7 +15,7 @@ bool trace_open(const struct arguments *arguments, struct error *error);
 /* Before the bus is started. Several buses may be recorded, one after the other. */
 void trace_attach(struct pbdp_bus *bus);
 /* The same for a command that drives the port itself. It is zero without --trace. */
-struct bus_tap trace_tap(uint32_t baud);
+struct bus_tap trace_tap(enum protocol protocol, uint32_t baud);
 
 /* Once no bus runs. Prints what was lost, and is false if the file could not be written. */
 bool trace_close(void);

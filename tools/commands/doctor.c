@@ -132,7 +132,7 @@ static enum exit_status examine(const struct arguments *arguments, struct bench 
                                 uint8_t address, bool json)
 {
     static struct report report;
-    struct bus_tap tap = trace_tap(bench->bus.baud);
+    struct bus_tap tap = trace_tap(PROTOCOL_PROFIBUS, bench->bus.baud);
     interrupt_catch(NULL);
     struct doctor_visit visit = {.bench = bench, .tap = tap, .go_on = show_progress};
     make_plan(&visit.plan, arguments, bench, address);

@@ -3,8 +3,13 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "stack/canopen/bench/settings.h"
+#include "stack/canopen/port/port.h"
+#include "stack/canopen/port/rates.h"
+#include "stack/fieldbus.h"
 #include "stack/port/clock.h"
 #include "stack/port/port.h"
+#include "tools/capture/can_listing.h"
 #include "tools/capture/listing.h"
 #include "tools/capture/recording.h"
 #include "tools/cli/bench_option.h"
@@ -23,14 +28,20 @@ enum {
 
 /* The screen and the file have a ring and a thread each, so neither can hold up the other. */
 struct sniffer {
+    struct bench *bench;
+    enum protocol protocol;
     struct port_options options;
     time_ns duration;
     struct port *port;
     struct recording recording;
     struct outlet screen;
     struct recorder *screen_recorder;
-    struct listing listing; /* the screen's thread's, while that runs */
-    time_ns noise_due;      /* when to speak of it, unless a good frame comes first */
+    /* The screen's thread's, while that runs: */
+    struct can_sink can_sink;
+    struct can_listing can_listing;
+    struct splitter splitter;
+    struct listing listing;
+    time_ns noise_due; /* when to speak of it, unless a good frame comes first */
     bool noise_told;
 };
 
@@ -70,27 +81,77 @@ static void flush_screen(void *context)
     }
 }
 
-static bool read_options(struct sniffer *sniffer, const struct arguments *arguments,
-                         struct error *error)
+static void show_frame(void *context, const struct can_record *record)
 {
+    struct can_record heard = *record;
+    heard.stamp.direction = CAPTURE_UNSTATED;
+    can_listing_take(context, &heard);
+}
+
+static bool is_can(const struct sniffer *sniffer)
+{
+    return sniffer->protocol == PROTOCOL_CANOPEN;
+}
+
+/* A SocketCAN interface that is up has a rate of its own. */
+static bool read_can_options(struct sniffer *sniffer, const struct arguments *arguments,
+                             struct error *error)
+{
+    const struct bench *bench = sniffer->bench;
+    const char *baud = option_text(arguments, "baud");
+    if (bench != NULL && canopen_bus(&bench->bus)->baud_is_stated) {
+        sniffer->options.baud = bench->bus.baud;
+    }
+    return can_listing_init(&sniffer->can_listing, arguments, bench, error) &&
+           (baud == NULL || can_parse_rate(baud, &sniffer->options.baud, error) ||
+            FAIL_WITHIN(error, NOWHERE, "--baud")) &&
+           (option_text(arguments, "rs485") == NULL ||
+            fieldbus_require(fieldbuses[PROTOCOL_CANOPEN], PROTOCOL_PROFIBUS, "--rs485",
+                             "leave it out", error)) &&
+           (sniffer->options.name != NULL ||
+            FAIL(error, "sniff needs --port, as in --port slcan:/dev/ttyACM0 --baud 250k")) &&
+           (sniffer->options.baud != 0 || !port_has_prefix(sniffer->options.name, SLCAN_PREFIX) ||
+            FAIL(error, "sniff needs the bus's rate, as in --baud 250k"));
+}
+
+static bool read_profibus_options(struct sniffer *sniffer, const struct arguments *arguments,
+                                  struct error *error)
+{
+    const struct bench *bench = sniffer->bench;
     struct bench_options given;
-    if (!option_bench_overrides(arguments, &given, error) ||
-        !option_duration(arguments, "duration", &sniffer->duration, error)) {
+    if (!listing_init(&sniffer->listing, arguments, bench, error) ||
+        !option_bench_overrides(arguments, &given, error)) {
         return false;
     }
-    const struct bench *bench = sniffer->listing.bench;
-    sniffer->options = (struct port_options){given.port, given.baud, given.rs485};
-    if (bench != NULL) {
-        sniffer->options.name = given.port != NULL ? given.port : bench->bus.port;
-        sniffer->options.baud = given.baud != 0 ? given.baud : bench->bus.baud;
-        sniffer->options.rs485 |= given.port == NULL && profibus_bus(&bench->bus)->rs485;
-    }
+    sniffer->options.baud = given.baud != 0 || bench == NULL ? given.baud : bench->bus.baud;
+    sniffer->options.rs485 =
+        given.rs485 || (bench != NULL && given.port == NULL && profibus_bus(&bench->bus)->rs485);
     if (sniffer->options.name == NULL || sniffer->options.baud == 0) {
         return FAIL(error,
                     "sniff needs --port and --baud, as in --port /dev/ttyUSB0 --baud 187500");
     }
-    return strcmp(sniffer->options.name, "sim") != 0 ||
-           FAIL(error, "the port sim has no master to listen to; try `pbdp demo --trace FILE`");
+    return true;
+}
+
+static bool read_options(struct sniffer *sniffer, const struct arguments *arguments,
+                         struct error *error)
+{
+    const struct bench *bench = sniffer->bench;
+    const char *port = option_text(arguments, "port");
+    port = port != NULL || bench == NULL ? port : bench->bus.port;
+    const struct fieldbus *of_port = port != NULL ? fieldbus_of_port(port) : fieldbuses[0];
+    sniffer->options.name = port;
+    sniffer->protocol = (bench != NULL ? bench->bus.fieldbus : of_port)->protocol;
+    if (of_port->protocol == PROTOCOL_CANOPEN && !is_can(sniffer)) {
+        return FAIL(
+            error, "%s is a CAN port, but the bus of %s is PROFIBUS; give another --bench, or none",
+            port, option_text(arguments, "bench"));
+    }
+    return (is_can(sniffer) ? read_can_options : read_profibus_options)(sniffer, arguments,
+                                                                        error) &&
+           option_duration(arguments, "duration", &sniffer->duration, error) &&
+           (port == NULL || strcmp(port, "sim") != 0 ||
+            FAIL(error, "the port sim has no master to listen to; try `pbdp demo --trace FILE`"));
 }
 
 static bool start(struct sniffer *sniffer, time_ns now, struct error *error)
@@ -98,14 +159,21 @@ static bool start(struct sniffer *sniffer, time_ns now, struct error *error)
     if (!outlet_open(&sniffer->screen, STDOUT_FILENO)) {
         return FAIL_MEMORY(error);
     }
-    sniffer->listing.out = sniffer->screen.stream;
-    sniffer->listing.origin = clock_to_calendar(now);
-    sniffer->screen_recorder =
-        recorder_start((struct recorder_output){{sniffer, show_record}, flush_screen},
-                       RECORDER_USUAL_SLOTS, now, error);
+    sniffer->listing.out = sniffer->can_listing.out = sniffer->screen.stream;
+    sniffer->listing.origin = sniffer->can_listing.origin = clock_to_calendar(now);
+    sniffer->splitter.sink = (struct capture_sink){sniffer, show_record};
+    sniffer->can_sink = (struct can_sink){&sniffer->can_listing, show_frame};
+    struct recorder_output output = {splitter_take_piece, &sniffer->splitter, flush_screen,
+                                     sniffer};
+    if (is_can(sniffer)) {
+        output.take = can_take_piece;
+        output.taker = &sniffer->can_sink;
+    }
+    sniffer->screen_recorder = recorder_start(output, RECORDER_USUAL_SLOTS, now, error);
     return sniffer->screen_recorder != NULL &&
            (sniffer->recording.path == NULL ||
-            recording_start(&sniffer->recording, sniffer->options.baud, now, error));
+            recording_start(&sniffer->recording, sniffer->protocol, sniffer->options.baud, now,
+                            error));
 }
 
 /* No bytes are silence. */
@@ -114,7 +182,8 @@ static void pass_on(struct sniffer *sniffer, const struct port_input *input, tim
     struct recorder *recorders[] = {sniffer->screen_recorder, sniffer->recording.recorder};
     for (size_t i = 0; i < COUNT_OF(recorders) && recorders[i] != NULL; i++) {
         if (input->length > 0) {
-            recorder_put(recorders[i], input->bytes, input->damaged, input->length, now);
+            recorder_tap(recorders[i], sniffer->protocol)
+                .bytes(recorders[i], input->bytes, input->damaged, input->length, now);
         } else {
             recorder_put_silence(recorders[i], now);
         }
@@ -127,10 +196,45 @@ static bool has_outputs(struct sniffer *sniffer)
            (sniffer->recording.path == NULL || !outlet_is_dead(&sniffer->recording.outlet));
 }
 
-static void tell_of_quiet(void)
+static void tell_of_quiet(const struct sniffer *sniffer)
 {
-    print_line(stderr, "warning: nothing heard; slaves speak only when asked, so check that a "
-                       "master runs, and the wiring");
+    print_line(stderr, "warning: nothing heard; %s",
+               is_can(sniffer)
+                   ? "check the rate and the wiring. Nodes may be silent until a master starts "
+                     "them, and a frame counts only if a second node acknowledges it"
+                   : "slaves speak only when asked, so check that a master runs, and the wiring");
+}
+
+static void tell_of_start(const struct sniffer *sniffer)
+{
+    struct error text;
+    error_set(&text, NOWHERE, "listening on %s", sniffer->options.name);
+    if (sniffer->options.baud != 0) {
+        error_append(&text, " at %" PRIu32 " bit/s", sniffer->options.baud);
+    }
+    if (is_can(sniffer)) {
+        error_append(&text, "; %s",
+                     port_has_prefix(sniffer->options.name, SLCAN_PREFIX)
+                         ? "the adapter doesn't acknowledge frames"
+                         : "the interface acknowledges frames, unless it is up as listen-only");
+    }
+    print_line(stderr, "%s", text.text);
+}
+
+static void print_summary(struct sniffer *sniffer)
+{
+    const struct can_listing *can = &sniffer->can_listing;
+    if (!is_can(sniffer)) {
+        hint_at_rate(sniffer, 1);
+        listing_print_summary(&sniffer->listing);
+        return;
+    }
+    if (can->errors > 0 && can->errors == can->frames) {
+        print_line(
+            stderr,
+            "warning: only errors; the bus probably runs at another rate, so try another --baud");
+    }
+    can_listing_print_summary(can, 0);
 }
 
 /* The port is only ever received from. False if it has failed. */
@@ -157,7 +261,7 @@ static bool listen_to_port(struct sniffer *sniffer, time_ns now, struct error *e
             silent_at = now + SILENCE;
             quiet_at = TIME_NEVER;
         } else if (now >= quiet_at) {
-            tell_of_quiet();
+            tell_of_quiet(sniffer);
             quiet_at = TIME_NEVER;
         }
     }
@@ -170,13 +274,12 @@ static bool stop_screen(struct sniffer *sniffer)
     if (sniffer->screen.stream != NULL) {
         fclose(sniffer->screen.stream);
     }
-    hint_at_rate(sniffer, 1);
-    listing_print_summary(&sniffer->listing);
+    print_summary(sniffer);
     if (lost > 0) {
         print_line(stderr, "warning: standard output was too slow, and its gaps are marked; "
                            "filter the telegrams, or record them with --output");
     }
-    if (sniffer->listing.out_of_memory) {
+    if (sniffer->listing.out_of_memory || sniffer->can_listing.out_of_memory) {
         print_line(stderr, "standard output is incomplete: out of memory");
         return false;
     }
@@ -192,7 +295,9 @@ static enum exit_status sniff(struct sniffer *sniffer)
 {
     struct error error;
     interrupt_catch(NULL);
-    sniffer->port = port_open(&sniffer->options, &error);
+    sniffer->port = is_can(sniffer)
+                        ? can_port_listen(sniffer->options.name, sniffer->options.baud, &error)
+                        : port_open(&sniffer->options, &error);
     if (sniffer->port == NULL) {
         return print_failure(&error, EXIT_FAILED);
     }
@@ -201,8 +306,7 @@ static enum exit_status sniff(struct sniffer *sniffer)
     }
     bool done = start(sniffer, clock_now(), &error);
     if (done) {
-        print_line(stderr, "listening on %s at %" PRIu32 " bit/s", sniffer->options.name,
-                   sniffer->options.baud);
+        tell_of_start(sniffer);
         done = listen_to_port(sniffer, clock_now(), &error);
     }
     sniffer->port->functions->close(sniffer->port);
@@ -215,7 +319,7 @@ static enum exit_status run_sniff(const struct arguments *arguments)
     struct sniffer sniffer = {.duration = TIME_NEVER, .noise_due = TIME_NEVER};
     struct error error;
     enum exit_status status = EXIT_WRONG_CALL;
-    if (listing_init(&sniffer.listing, arguments, &error) &&
+    if (option_listing_bench(arguments, &sniffer.bench, &error) &&
         read_options(&sniffer, arguments, &error) &&
         recording_open(&sniffer.recording, arguments, "output", &error)) {
         status = sniff(&sniffer);
@@ -224,11 +328,13 @@ static enum exit_status run_sniff(const struct arguments *arguments)
         print_failure(&error, status);
     }
     listing_free(&sniffer.listing);
+    can_listing_free(&sniffer.can_listing);
+    bench_free(sniffer.bench);
     return status;
 }
 
 static const struct option_spec options[] = {
-    {"port", "PORT", "a tty, ftdi:SERIAL or tcp:HOST:PORT", false},
+    {"port", "PORT", "a tty, ftdi:SERIAL, tcp:HOST:PORT, slcan:TTY or can:NAME", false},
     BAUD_OPTION,
     RS485_OPTION,
     {"duration", "TIME", "end after this time, such as 2s or 8h", false},
@@ -244,6 +350,5 @@ const struct command sniff_command = {
     .summary = "listen to a bus and explain its telegrams, without ever sending",
     .details = "With --bench, the port and the rate default to that file's.",
     .options = options,
-    .profibus_only = true,
     .run = run_sniff,
 };

@@ -131,6 +131,17 @@ static inline uint32_t node_usual_id(const struct station *station, bool to_node
     return (to_node ? 0x200U : 0x180U) + 0x100U * (uint32_t)number + station->address;
 }
 
+/* From so many bits in a frame to the input's own type. */
+uint32_t input_widen(const struct node_input *input, uint32_t raw, unsigned bits);
+
+/* `number_of` gives NaN for an object that is not known, and `missing` for one that is not there.
+ */
+double ratio_divisor(const struct node_ratio *ratio,
+                     double (*number_of)(void *node, const struct object *object, double missing),
+                     void *node);
+/* Turns the raw value of an input with a ratio into that of its field. False if there is none. */
+bool input_divide(const struct node_input *input, double divisor, uint32_t *raw);
+
 /* Whether it has outputs that would stay as they are if we went away. */
 bool node_holds_outputs(const struct station *station);
 

@@ -99,7 +99,7 @@ void inputs_publish(struct node *node)
 }
 
 /* NAN if it is not known; `missing` if the node has no such object. */
-static double number_of(struct node *node, const struct object *object, double missing)
+static double number_of(void *node, const struct object *object, double missing)
 {
     const struct fact *fact = watch_find(node, sdo_address_of(object->address));
     uint8_t bytes[sizeof fact->value];
@@ -111,19 +111,11 @@ static double number_of(struct node *node, const struct object *object, double m
     return field_number(field, field_get(field, bytes));
 }
 
-static double divisor_of(struct node *node, const struct node_ratio *ratio)
-{
-    double fallback =
-        ratio->otherwise != NULL ? number_of(node, ratio->otherwise, NAN) : ratio->number;
-    double applies = ratio->when != NULL ? number_of(node, ratio->when, 1) : 1;
-    return isnan(applies) ? NAN : applies != 0 ? number_of(node, ratio->per, fallback) : fallback;
-}
-
 static bool divide(struct node *node, size_t index, uint32_t *raw)
 {
     const struct node_input *input = &node->own->inputs[index];
     const struct node_ratio *ratio = input->ratio;
-    double divisor = divisor_of(node, ratio);
+    double divisor = ratio_divisor(ratio, number_of, node);
     if (!(divisor > 0)) {
         if (!(node->inputs.told >> index & 1)) {
             NODE_EVENT(node, EVENT_ERROR, "%s has no value, since %s is 0 or cannot be read",
@@ -132,11 +124,7 @@ static bool divide(struct node *node, size_t index, uint32_t *raw)
         node->inputs.told |= 1U << index;
         return false;
     }
-    double quotient = field_number((struct field){.type = input->type}, *raw) / divisor;
-    double number = ratio->part == RATIO_WHOLE  ? floor(quotient)
-                    : ratio->part == RATIO_REST ? quotient - floor(quotient)
-                                                : quotient;
-    return field_raw(input->field, number * ratio->factor + ratio->bias, raw);
+    return input_divide(input, divisor, raw);
 }
 
 /* Those whose status words are fresh, and say nothing against them. */
@@ -196,13 +184,6 @@ void inputs_give_up(struct node *node, uint32_t inputs)
     node->inputs.awaited &= ~inputs;
     node->inputs.due &= ~inputs;
     run_if_complete(node);
-}
-
-uint32_t input_widen(const struct node_input *input, uint32_t raw, unsigned bits)
-{
-    bool negative = field_is_signed(input->type) && bits < 32 && (raw >> (bits - 1) & 1);
-    raw |= negative ? UINT32_MAX << bits : 0;
-    return raw & UINT32_MAX >> (32 - 8 * field_width(input->type));
 }
 
 /* A fixed mapping comes in several layouts, which only their lengths tell apart. */

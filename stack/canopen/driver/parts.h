@@ -145,7 +145,6 @@ bool alarm_check(struct node *node, const struct errand *errand);
 void inputs_begin(struct node *node);
 void inputs_hear(struct node *node, const struct canopen_frame *frame, time_ns stamp);
 /* From a number with fewer bits to the input's type. */
-uint32_t input_widen(const struct node_input *input, uint32_t raw, unsigned bits);
 /* `inputs` has a bit for each, and `raws` a place. */
 void inputs_store(struct node *node, uint32_t inputs, const uint32_t *raws, time_ns taken_at);
 void inputs_give_up(struct node *node, uint32_t inputs);

@@ -1,5 +1,7 @@
 #include "stack/canopen/explain/frame.h"
 
+#include <time.h>
+
 #include "canopen/emcy.h"
 #include "canopen/supervision.h"
 
@@ -96,6 +98,20 @@ static size_t explain_state(struct explainer out, uint8_t byte)
     return 1;
 }
 
+/* Milliseconds since midnight, and days since 1984. */
+static size_t explain_time(struct explainer out, const uint8_t *data)
+{
+    const int64_t days_before_1984 = 5113;
+    uint32_t milliseconds = bytes_get_little(data, 4) & 0x0FFFFFFF;
+    time_t seconds =
+        (time_t)((days_before_1984 + bytes_get_little(data + 4, 2)) * 86400 + milliseconds / 1000);
+    struct tm calendar;
+    char date[32] = "";
+    strftime(date, sizeof date, "%Y-%m-%d %H:%M:%S", gmtime_r(&seconds, &calendar));
+    explain_field(out, 0, 6, "%s.%03u", date, milliseconds % 1000);
+    return 6;
+}
+
 static const char *lss_part_name(unsigned part)
 {
     static const char *const names[] = {"vendor", "product", "revision", "serial number"};
@@ -184,6 +200,8 @@ static size_t explain_data(struct explainer out, enum can_service service,
         return 1;
     case SERVICE_EMCY:
         return explain_emcy(out, frame);
+    case SERVICE_TIME:
+        return explain_time(out, frame->data);
     case SERVICE_HEARTBEAT:
         return explain_state(out, frame->data[0]);
     case SERVICE_LSS_REPLY:
@@ -201,7 +219,7 @@ void explain_can_frame(struct explainer out, const struct profile *profile,
     static const uint8_t least[SERVICE_UNKNOWN + 1] = {
         [SERVICE_NMT] = 2,         [SERVICE_EMCY] = 3,      [SERVICE_HEARTBEAT] = 1,
         [SERVICE_SDO_REQUEST] = 1, [SERVICE_SDO_REPLY] = 1, [SERVICE_LSS_REQUEST] = 8,
-        [SERVICE_LSS_REPLY] = 8};
+        [SERVICE_LSS_REPLY] = 8,   [SERVICE_TIME] = 6};
     enum can_service service = can_service_of(frame);
     if (frame->remote) {
         explain_field(out, 0, 0, "a remote frame, which asks for %s",

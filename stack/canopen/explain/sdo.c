@@ -158,6 +158,10 @@ static size_t explain_value(const struct sdo_words *words, size_t size)
         error_set(&text, NOWHERE, "the value, which is known only in the run");
     } else if (object != NULL) {
         describe_own(object, &record, &text);
+    } else if (!(words->data[0] & SIZED)) {
+        /* Bytes beyond the object's size may hold anything, so they make no number. */
+        error_set(&text, NOWHERE, "the first one to four of %s",
+                  hex_spaced(record.bytes, size).text);
     } else {
         describe_standard(words->address, is_open(words, 3, 1), value, &text);
     }

@@ -34,7 +34,7 @@ struct decoder *decoder_create(const struct bench *bench)
 void decoder_free(struct decoder *decoder)
 {
     if (decoder != NULL) {
-        arena_free(&decoder->telegram.arena);
+        arena_free(&decoder->telegram.remarks.arena);
         free(decoder);
     }
 }
@@ -270,7 +270,7 @@ static void take_frame(struct decoder *decoder, struct telegram *telegram)
 const struct telegram *decoder_take(struct decoder *decoder, const struct capture_record *record)
 {
     struct telegram *telegram = &decoder->telegram;
-    arena_free(&telegram->arena);
+    arena_free(&telegram->remarks.arena);
     *telegram =
         (struct telegram){.record = *record, .source = NO_ADDRESS, .destination = NO_ADDRESS};
     size_t size = 0;
@@ -283,5 +283,5 @@ const struct telegram *decoder_take(struct decoder *decoder, const struct captur
     } else {
         take_frame(decoder, telegram);
     }
-    return telegram->out_of_memory ? NULL : telegram;
+    return telegram->remarks.out_of_memory ? NULL : telegram;
 }

@@ -181,7 +181,8 @@ static void describe_image(struct peer *peer, struct telegram *telegram, bool ou
         return;
     }
     peer_add_signals(peer, telegram, outputs);
-    if (telegram->value_count == 0 || telegram->out_of_memory || telegram->values[0].text == NULL) {
+    if (telegram->remarks.value_count == 0 || telegram->remarks.out_of_memory ||
+        telegram->remarks.values[0].text == NULL) {
         telegram_say(telegram, "%s %s", outputs ? "outputs" : "inputs",
                      hex_spaced(frame->data, frame->length).text);
     }

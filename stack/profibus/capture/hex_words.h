@@ -3,7 +3,9 @@
 #define STACK_PROFIBUS_CAPTURE_HEX_WORDS_H
 
 #include "base/arena.h"
-#include "stack/profibus/capture/record.h"
+#include "fdl/frame.h"
+#include "fdl/timing.h"
+#include "stack/capture/record.h"
 
 enum word_kind {
     WORD_BYTES,

@@ -5,6 +5,7 @@
 #include "base/name.h"
 #include "dp/status_block.h"
 #include "gsd/param.h"
+#include "stack/capture/objects.h"
 #include "stack/profibus/driver/words.h"
 
 void peer_init(struct peer *peer, const struct station *station)
@@ -200,37 +201,13 @@ const struct object *peer_object_at(const struct peer *peer, uint8_t slot, uint8
 void peer_add_object(const struct peer *peer, struct telegram *telegram,
                      const struct object *object, const struct record *record)
 {
-    struct object_value decoded;
-    struct error error;
-    struct telegram_value value = {.name = object->name, .unit = ""};
-    if (!object_decode(object, peer->scales, record, &decoded, &error)) {
-        value.problem = error.text;
-    } else if (decoded.problem != NULL) {
-        value.problem = decoded.text;
-    } else {
-        value = (struct telegram_value){object->name, decoded.text, decoded.is_number, decoded.unit,
-                                        NULL};
-    }
-    telegram_add_value(telegram, peer->station, value);
+    remarks_add_object(&telegram->remarks, peer->station->name, object, peer->scales, record);
 }
 
 void peer_expect_write(struct peer *peer, const struct object *object)
 {
     const struct profile *profile = profile_of(peer);
-    bool of_any_channel = object->rescales;
-    for (size_t i = 0; i < profile->channel_count; i++) {
-        const struct profile_channel *channel = &profile->channels[i];
-        /* A device may shift its decimal point along with the unit. */
-        if (object == channel->decimals || object == channel->twin || object == channel->unit) {
-            of_any_channel = false;
-            peer->scales[i].decimals =
-                channel->decimals != NULL ? DECIMALS_UNKNOWN : peer->scales[i].decimals;
-            peer->scales[i].unit = object == channel->unit ? NULL : peer->scales[i].unit;
-        }
-    }
-    if (of_any_channel) {
-        forget_scales(peer);
-    }
+    scales_expect_write(profile, object, peer->station->scales, peer->scales);
 }
 
 void peer_learn(struct peer *peer, const struct object *object, const struct record *record)

@@ -1,118 +1,80 @@
 #include "stack/profibus/capture/reader.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "base/file.h"
+#include "stack/capture/file.h"
 #include "stack/profibus/capture/analyser/analyser.h"
 #include "stack/profibus/capture/hex_text.h"
-#include "stack/profibus/capture/pcap.h"
-
-enum format {
-    FORMAT_UNKNOWN,
-    FORMAT_8_BIT,
-    FORMAT_UTF16_LE,
-    FORMAT_UTF16_BE,
-    FORMAT_PCAP
-};
-
-enum {
-    MAGIC_SIZE = 4,
-    BOM_SIZE = 2
-};
 
 struct capture_reader {
     struct capture_source source;
-    enum format format;
+    struct capture_file *file;
     struct hex_reader text;
     struct analyser_reader analyser;
-    struct pcap_reader pcap;
-    unsigned returns; /* the CRs since the last other character */
-    uint8_t *unit;    /* the line or block that is being collected */
-    size_t length;
 };
+
+static bool is_profibus(uint32_t link_type)
+{
+    return link_type == PCAP_LINK_USER0 || link_type == PCAP_LINK_PROFIBUS;
+}
+
+/*
+ * pcap has no place for marks, so a packet that is stored shorter than it was stands for a line
+ * error, and an empty one for a loss.
+ */
+static void take_packet(void *context, const struct capture_packet *packet)
+{
+    struct splitter *splitter = &((struct capture_reader *)context)->source.splitter;
+    if (packet->stored == 0 && packet->original > 0) {
+        splitter_mark_loss(splitter, packet->stamp, packet->original);
+    } else if (packet->original == packet->stored + 1) {
+        splitter_put_spoilt(splitter, packet->stamp, packet->bytes, packet->stored);
+    } else {
+        splitter_push(splitter, packet->stamp, packet->bytes, NULL, packet->stored);
+        splitter_flush(splitter);
+    }
+}
+
+static bool take_line(void *context, char *text, struct error *error)
+{
+    struct capture_reader *reader = context;
+    bool taken = false;
+    return (reader->text.in_comment ||
+            analyser_reader_take_line(&reader->analyser, &reader->source, text, &taken, error)) &&
+           (taken || hex_reader_take_line(&reader->text, &reader->source, text, error));
+}
+
+static void warn(void *context, const char *text)
+{
+    const struct capture_listener *listener = &((struct capture_reader *)context)->source.listener;
+    listener->warn(listener->sink.context, text);
+}
 
 struct capture_reader *capture_reader_create(const char *name, struct capture_listener listener)
 {
     struct capture_reader *reader = calloc(1, sizeof *reader);
-    uint8_t *unit = malloc(CAPTURE_MAX_UNIT);
-    if (reader == NULL || unit == NULL) {
-        free(reader);
-        free(unit);
+    if (reader == NULL) {
         return NULL;
     }
-    reader->unit = unit;
     reader->source.place.file = name;
     reader->source.listener = listener;
     reader->source.splitter.sink = listener.sink;
     reader->source.facts.origin = CAPTURE_NO_TIME;
+    reader->file = capture_file_create(
+        (struct capture_client){.context = reader,
+                                .place = &reader->source.place,
+                                .origin = &reader->source.facts.origin,
+                                .wants = is_profibus,
+                                .wanted = "PROFIBUS is 257 or 147; if its packets are PROFIBUS "
+                                          "frames, relabel them with `editcap -T user0`",
+                                .take_packet = take_packet,
+                                .take_line = take_line,
+                                .warn = warn});
+    if (reader->file == NULL) {
+        free(reader);
+        return NULL;
+    }
     return reader;
-}
-
-static size_t character_size(const struct capture_reader *reader)
-{
-    return reader->format == FORMAT_8_BIT ? 1 : 2;
-}
-
-/* Each line of UTF-16 gets a byte order mark, since it is converted by itself. */
-static void begin_line(struct capture_reader *reader)
-{
-    reader->length = character_size(reader) == 2 ? BOM_SIZE : 0;
-    bytes_put(reader->unit, BOM_SIZE, reader->format == FORMAT_UTF16_LE ? 0xFFFE : 0xFEFF);
-}
-
-static bool end_line(struct capture_reader *reader, struct error *error)
-{
-    bool binary = reader->format == FORMAT_8_BIT && memchr(reader->unit, 0, reader->length) != NULL;
-    char *text =
-        binary ? NULL : source_decode((struct source){"", reader->unit, reader->length}, error);
-    if (text == NULL) {
-        return FAIL_AT(error, reader->source.place,
-                       "this is neither pcap nor text in UTF-8, UTF-16 or Windows-1252; turn raw "
-                       "bytes into text with `hexdump -C`, and unpack an archive first");
-    }
-    bool taken = false;
-    bool done =
-        (reader->text.in_comment ||
-         analyser_reader_take_line(&reader->analyser, &reader->source, text, &taken, error)) &&
-        (taken || hex_reader_take_line(&reader->text, &reader->source, text, error));
-    free(text);
-    begin_line(reader);
-    reader->source.place.line++;
-    return done;
-}
-
-static bool take_text_byte(struct capture_reader *reader, uint8_t byte, struct error *error)
-{
-    size_t size = character_size(reader);
-    if (reader->length == CAPTURE_MAX_UNIT) {
-        return FAIL_AT(error, reader->source.place,
-                       "the line is longer than the limit of 1 MB; break it between any two bytes");
-    }
-    reader->unit[reader->length++] = byte;
-    if (reader->length % size != 0) {
-        return true;
-    }
-    uint32_t character = bytes_get(reader->unit + reader->length - size, size);
-    if (reader->format == FORMAT_UTF16_LE) {
-        character = (character & 0xFF) << 8 | character >> 8;
-    }
-    unsigned returns = reader->returns;
-    reader->returns = character == '\r' ? returns + 1 : 0;
-    if (character != '\r' && character != '\n') {
-        /* CR CR LF is one line end, but without the LF each CR was one. */
-        reader->source.place.line += returns > 1 ? returns - 1 : 0;
-        return true;
-    }
-    reader->length -= size;
-    return returns > 0 || end_line(reader, error);
-}
-
-static bool take_pcap_byte(struct capture_reader *reader, uint8_t byte, struct error *error)
-{
-    reader->unit[reader->length++] = byte;
-    return reader->length < reader->pcap.needed ||
-           pcap_reader_take(&reader->pcap, &reader->source, reader->unit, &reader->length, error);
 }
 
 /* Delivers what still waits, and keeps the message of an earlier failure. */
@@ -125,73 +87,17 @@ static bool flush(struct capture_reader *reader, bool done, struct error *error)
     return done && flushed;
 }
 
-static bool take_bytes(struct capture_reader *reader, const uint8_t *bytes, size_t length,
-                       struct error *error)
-{
-    for (size_t i = 0; i < length; i++) {
-        if (!(reader->format == FORMAT_PCAP ? take_pcap_byte(reader, bytes[i], error)
-                                            : take_text_byte(reader, bytes[i], error))) {
-            return flush(reader, false, error);
-        }
-    }
-    return true;
-}
-
-static enum format text_format(const uint8_t *magic)
-{
-    if (bytes_get16(magic) == 0xFFFE || (magic[0] != 0 && magic[1] == 0 && magic[3] == 0)) {
-        return FORMAT_UTF16_LE;
-    }
-    if (bytes_get16(magic) == 0xFEFF || (magic[0] == 0 && magic[1] != 0 && magic[2] == 0)) {
-        return FORMAT_UTF16_BE;
-    }
-    return FORMAT_8_BIT;
-}
-
-static bool choose_format(struct capture_reader *reader, struct error *error)
-{
-    uint8_t magic[MAGIC_SIZE] = {' ', ' ', ' ', ' '};
-    size_t length = reader->length;
-    memcpy(magic, reader->unit, length);
-    reader->length = 0;
-    if (pcap_reader_start(&reader->pcap, magic)) {
-        reader->format = FORMAT_PCAP;
-        reader->source.facts.recognised = true;
-    } else if (bytes_get16(magic) == 0x1F8B) {
-        return FAIL_AT(error, reader->source.place, "is compressed; unpack it with gunzip");
-    } else if (memcmp(magic, "PK\3\4", MAGIC_SIZE) == 0) {
-        return FAIL_AT(
-            error, reader->source.place,
-            "is a ZIP archive, a workbook or an analyser's session; unpack it, or export "
-            "the UART decoder's results as CSV");
-    } else {
-        reader->format = text_format(magic);
-        reader->source.place.line = 1;
-        begin_line(reader);
-    }
-    return take_bytes(reader, magic, length, error);
-}
-
 bool capture_reader_push(struct capture_reader *reader, const uint8_t *bytes, size_t length,
                          struct error *error)
 {
-    for (; length > 0 && reader->format == FORMAT_UNKNOWN; length--) {
-        reader->unit[reader->length++] = *bytes++;
-        if (reader->length == MAGIC_SIZE && !choose_format(reader, error)) {
-            return false;
-        }
-    }
-    return take_bytes(reader, bytes, length, error);
+    bool done = capture_file_push(reader->file, bytes, length, error);
+    reader->source.facts.recognised |= capture_file_is_pcap(reader->file);
+    return done || flush(reader, false, error);
 }
 
 bool capture_reader_finish(struct capture_reader *reader, struct error *error)
 {
-    bool done =
-        (reader->format != FORMAT_UNKNOWN || choose_format(reader, error)) &&
-        (reader->format == FORMAT_PCAP ? pcap_reader_finish(&reader->pcap, &reader->source,
-                                                            reader->unit, reader->length, error)
-                                       : end_line(reader, error));
-    return flush(reader, done, error);
+    return flush(reader, capture_file_finish(reader->file, error), error);
 }
 
 const struct capture_facts *capture_reader_facts(const struct capture_reader *reader)
@@ -202,7 +108,7 @@ const struct capture_facts *capture_reader_facts(const struct capture_reader *re
 void capture_reader_free(struct capture_reader *reader)
 {
     if (reader != NULL) {
-        free(reader->unit);
+        capture_file_free(reader->file);
         free(reader);
     }
 }

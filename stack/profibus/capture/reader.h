@@ -6,11 +6,14 @@
 #define STACK_PROFIBUS_CAPTURE_READER_H
 
 #include "base/error.h"
-#include "stack/profibus/capture/record.h"
+#include "fdl/frame.h"
+#include "fdl/timing.h"
+#include "stack/capture/client.h"
 
 enum {
     CAPTURE_TEXT_VERSION = 1,
-    CAPTURE_MAX_UNIT = 1024 * 1024 /* bytes in a line of text, or in a block of a pcap file */
+    PCAP_LINK_USER0 = 147,
+    PCAP_LINK_PROFIBUS = 257
 };
 
 #define CAPTURE_VERSION_LINE "# pbdp capture "

@@ -195,6 +195,22 @@ void splitter_put_spoilt(struct splitter *splitter, struct capture_stamp stamp,
     }
 }
 
+void splitter_take_piece(void *splitter, const struct recorder_piece *piece)
+{
+    bool line_errors[RECORDER_SLOT_BYTES];
+    for (size_t i = 0; i < RECORDER_SLOT_BYTES; i++) {
+        line_errors[i] = (piece->line_errors >> i & 1) != 0;
+    }
+    if (piece->lost_before > 0) {
+        splitter_mark_loss(splitter, piece->stamp, piece->lost_before);
+    }
+    if (piece->length == 0) {
+        splitter_flush(splitter);
+    } else {
+        splitter_push(splitter, piece->stamp, piece->bytes, line_errors, piece->length);
+    }
+}
+
 bool splitter_pending(const struct splitter *splitter)
 {
     return splitter->start < splitter->end;

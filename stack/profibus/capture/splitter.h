@@ -6,7 +6,9 @@
 #ifndef STACK_PROFIBUS_CAPTURE_SPLITTER_H
 #define STACK_PROFIBUS_CAPTURE_SPLITTER_H
 
-#include "stack/profibus/capture/record.h"
+#include "fdl/frame.h"
+#include "fdl/timing.h"
+#include "stack/capture/recorder.h"
 
 enum {
     SPLITTER_ROOM = 4 * FDL_MAX_FRAME
@@ -41,6 +43,9 @@ void splitter_mark_loss(struct splitter *splitter, struct capture_stamp stamp, u
 /* Bytes that are known to be one record with a line error, however they look. */
 void splitter_put_spoilt(struct splitter *splitter, struct capture_stamp stamp,
                          const uint8_t *bytes, size_t length);
+
+/* For a recorder's output. */
+void splitter_take_piece(void *splitter, const struct recorder_piece *piece);
 
 bool splitter_pending(const struct splitter *splitter);
 

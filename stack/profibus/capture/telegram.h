@@ -2,7 +2,10 @@
 #ifndef STACK_PROFIBUS_CAPTURE_TELEGRAM_H
 #define STACK_PROFIBUS_CAPTURE_TELEGRAM_H
 
-#include "stack/profibus/capture/record.h"
+#include "fdl/frame.h"
+#include "fdl/timing.h"
+#include "stack/capture/record.h"
+#include "stack/capture/remarks.h"
 #include "stack/profibus/explain/explain.h"
 
 enum service {
@@ -48,22 +51,6 @@ enum {
     NO_ADDRESS = -1
 };
 
-/* A field for programs: a text if there is one, and otherwise a number. */
-struct telegram_field {
-    const char *name;
-    const char *text;
-    int64_t number;
-};
-
-/* A signal or an object of the bench. */
-struct telegram_value {
-    const char *name;
-    const char *text; /* NULL if it has no value; `problem` then says why */
-    bool is_number;
-    const char *unit;
-    const char *problem;
-};
-
 struct telegram {
     struct capture_record record;
     bool valid;
@@ -75,14 +62,7 @@ struct telegram {
     bool repeated; /* a request that is sent again */
     bool echo;     /* of what the recording master has sent */
 
-    struct arena arena;
-    const char **details; /* for people */
-    size_t detail_count;
-    struct telegram_field *fields;
-    size_t field_count;
-    struct telegram_value *values;
-    size_t value_count;
-    bool out_of_memory;
+    struct remarks remarks;
 };
 
 const char *service_name(enum service service);

@@ -19,7 +19,4 @@ bool capture_link_type_for(const char *path, uint32_t *link_type, struct error *
 void capture_write_heading(const struct capture_writer *writer);
 void capture_write(const struct capture_writer *writer, const struct capture_record *record);
 
-/* Seconds, with six decimal places. */
-struct number_text capture_time_text(time_ns time);
-
 #endif

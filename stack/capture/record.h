@@ -1,9 +1,10 @@
 /* One entry of a capture: a frame, a stretch of damaged bytes, or the mark of a loss. */
-#ifndef STACK_PROFIBUS_CAPTURE_RECORD_H
-#define STACK_PROFIBUS_CAPTURE_RECORD_H
+#ifndef STACK_CAPTURE_RECORD_H
+#define STACK_CAPTURE_RECORD_H
 
-#include "fdl/frame.h"
-#include "fdl/timing.h"
+#include "base/bytes.h"
+#include "base/number.h"
+#include "base/time.h"
 
 #define CAPTURE_NO_TIME INT64_MIN
 
@@ -22,7 +23,7 @@ struct capture_stamp {
 struct capture_record {
     struct capture_stamp stamp; /* of its first byte */
     const uint8_t *bytes;
-    size_t size; /* FDL_MAX_FRAME at most */
+    size_t size; /* of one frame at most */
     bool line_error;
     uint64_t lost; /* if not 0, so many bytes are missing here, and the record has none */
 };
@@ -38,5 +39,8 @@ static inline const char *capture_direction_name(enum capture_direction directio
 {
     return direction == CAPTURE_SENT ? "TX" : direction == CAPTURE_RECEIVED ? "RX" : "";
 }
+
+/* Seconds, with six decimal places. */
+struct number_text capture_time_text(time_ns time);
 
 #endif

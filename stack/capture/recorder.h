@@ -1,27 +1,38 @@
 /*
- * Carries a port's bytes through a bounded ring to a thread of its own, which cuts them into
- * records. What doesn't fit is counted, and marked where it is missing.
+ * Carries a port's bytes through a bounded ring to a thread of its own.
+ * What doesn't fit is counted, and marked where it is missing.
  */
-#ifndef STACK_PROFIBUS_CAPTURE_RECORDER_H
-#define STACK_PROFIBUS_CAPTURE_RECORDER_H
+#ifndef STACK_CAPTURE_RECORDER_H
+#define STACK_CAPTURE_RECORDER_H
 
 #include "base/error.h"
-#include "stack/profibus/capture/record.h"
+#include "stack/capture/record.h"
 
 enum {
     RECORDER_SLOT_BYTES = 32,
     RECORDER_USUAL_SLOTS = 128 * 1024
 };
 
+/* What was put at once, or a part of it. No bytes are silence. */
+struct recorder_piece {
+    struct capture_stamp stamp;
+    uint64_t lost_before; /* bytes */
+    const uint8_t *bytes;
+    size_t length;
+    uint32_t line_errors; /* a bit for each byte */
+};
+
 /* Its functions are called on the recorder's thread, and may block. */
 struct recorder_output {
-    struct capture_sink sink;
-    void (*caught_up)(void *context); /* the time to flush; gets the sink's context */
+    void (*take)(void *taker, const struct recorder_piece *piece);
+    void *taker;
+    void (*caught_up)(void *context); /* the time to flush */
+    void *context;
 };
 
 struct recorder;
 
-/* Records get their times from `origin` on. NULL is a failure. */
+/* Pieces get their times from `origin` on. NULL is a failure. */
 struct recorder *recorder_start(struct recorder_output output, size_t slots, time_ns origin,
                                 struct error *error);
 

@@ -1,4 +1,4 @@
-#include "stack/profibus/capture/pcap.h"
+#include "stack/capture/pcap.h"
 
 #include <inttypes.h>
 
@@ -48,29 +48,22 @@ bool pcap_reader_start(struct pcap_reader *reader, const uint8_t *magic)
            number == PCAP_MAGIC_MICROSECONDS;
 }
 
-static bool is_profibus(uint32_t link_type)
-{
-    return link_type == PCAP_LINK_USER0 || link_type == PCAP_LINK_PROFIBUS;
-}
-
 static const char *link_type_note(uint32_t link_type)
 {
     return link_type == 1 ? " (Ethernet)" : "";
 }
 
-static bool check_link_type(const struct capture_source *source, uint32_t type, struct error *error)
+static bool check_link_type(const struct capture_client *client, uint32_t type, struct error *error)
 {
-    return is_profibus(type) ||
-           FAIL_AT(error, source->place,
-                   "has link type %" PRIu32 "%s, but PROFIBUS is 257 or 147; if its packets are "
-                   "PROFIBUS frames, relabel them with `editcap -T user0`",
-                   type, link_type_note(type));
+    return client->wants(type) ||
+           FAIL_AT(error, *client->place, "has link type %" PRIu32 "%s, but %s", type,
+                   link_type_note(type), client->wanted);
 }
 
-static bool fail_broken(const struct pcap_reader *reader, const struct capture_source *source,
+static bool fail_broken(const struct pcap_reader *reader, const struct capture_client *client,
                         struct error *error)
 {
-    return FAIL_AT(error, source->place,
+    return FAIL_AT(error, *client->place,
                    "is broken after packet %" PRIu64 ": a length or number there is impossible; "
                    "copy the file again, in binary mode",
                    reader->packets);
@@ -88,27 +81,23 @@ static time_ns time_of(uint64_t ticks, const struct pcap_interface *interface)
 }
 
 /* As in Wireshark, times count from the first packet of any interface. */
-static struct capture_stamp stamp_of(struct capture_source *source, time_ns time)
+static struct capture_stamp stamp_of(const struct capture_client *client, time_ns time)
 {
-    if (source->facts.origin == CAPTURE_NO_TIME) {
-        source->facts.origin = time;
+    if (*client->origin == CAPTURE_NO_TIME) {
+        *client->origin = time;
     }
-    return (struct capture_stamp){.time =
-                                      time != CAPTURE_NO_TIME ? time - source->facts.origin : time};
+    return (struct capture_stamp){.time = time != CAPTURE_NO_TIME ? time - *client->origin : time};
 }
 
-static void deliver(struct pcap_reader *reader, struct capture_source *source, struct packet packet)
+static void deliver(struct pcap_reader *reader, const struct capture_client *client,
+                    const struct pcap_interface *interface, struct packet packet)
 {
-    struct capture_stamp stamp = stamp_of(source, packet.time);
     reader->packets++;
-    if (packet.stored == 0 && packet.original > 0) {
-        splitter_mark_loss(&source->splitter, stamp, packet.original);
-    } else if (packet.original == packet.stored + 1) {
-        splitter_put_spoilt(&source->splitter, stamp, packet.bytes, packet.stored);
-    } else {
-        splitter_push(&source->splitter, stamp, packet.bytes, NULL, packet.stored);
-        splitter_flush(&source->splitter);
-    }
+    client->take_packet(
+        client->context,
+        &(struct capture_packet){reader->packets, (size_t)(interface - reader->interfaces),
+                                 interface->link_type, stamp_of(client, packet.time), packet.bytes,
+                                 packet.stored, packet.original});
 }
 
 static struct packet classic_packet(const struct pcap_reader *reader, const uint8_t *bytes)
@@ -119,21 +108,24 @@ static struct packet classic_packet(const struct pcap_reader *reader, const uint
                            number_at(reader, bytes + 8, 4), number_at(reader, bytes + 12, 4)};
 }
 
-static bool take_classic(struct pcap_reader *reader, struct capture_source *source,
+static bool take_classic(struct pcap_reader *reader, const struct capture_client *client,
                          const uint8_t *bytes, size_t *length, struct error *error)
 {
     if (reader->has_header) {
         struct packet packet = classic_packet(reader, bytes);
         if (packet.stored > CAPTURE_MAX_UNIT - PCAP_PACKET_HEADER) {
-            return fail_broken(reader, source, error);
+            return fail_broken(reader, client, error);
         }
         reader->needed = PCAP_PACKET_HEADER + packet.stored;
         if (*length < reader->needed) {
             return true;
         }
-        deliver(reader, source, packet);
-    } else if (!check_link_type(source, number_at(reader, bytes + 20, 4) & 0xFFFF, error)) {
-        return false;
+        deliver(reader, client, reader->interfaces, packet);
+    } else {
+        reader->interfaces->link_type = number_at(reader, bytes + 20, 4) & 0xFFFF;
+        if (!check_link_type(client, reader->interfaces->link_type, error)) {
+            return false;
+        }
     }
     reader->has_header = true;
     reader->needed = PCAP_PACKET_HEADER;
@@ -179,47 +171,47 @@ static void read_options(const struct pcap_reader *reader, const uint8_t *body, 
     }
 }
 
-static bool take_interface(struct pcap_reader *reader, const struct capture_source *source,
+static bool take_interface(struct pcap_reader *reader, const struct capture_client *client,
                            const uint8_t *body, size_t size, struct error *error)
 {
     struct pcap_interface interface = {.ticks_per_second = MICROSECONDS};
     read_options(reader, body, size, &interface);
     if (size < INTERFACE_FIELDS || interface.ticks_per_second == 0) {
-        return fail_broken(reader, source, error);
+        return fail_broken(reader, client, error);
     }
     if (reader->interface_count == PCAP_MAX_INTERFACES) {
-        return FAIL_AT(error, source->place, "has more than %d interfaces; merge fewer files",
+        return FAIL_AT(error, *client->place, "has more than %d interfaces; merge fewer files",
                        PCAP_MAX_INTERFACES);
     }
     interface.link_type = number_at(reader, body, 2);
     reader->interfaces[reader->interface_count++] = interface;
-    reader->has_profibus |= is_profibus(interface.link_type);
-    if (!is_profibus(interface.link_type) && reader->other_packets == 0) {
+    reader->has_wanted |= client->wants(interface.link_type);
+    if (!client->wants(interface.link_type) && reader->other_packets == 0) {
         reader->has_others = true;
         reader->other_link_type = interface.link_type;
     }
     return true;
 }
 
-static void deliver_from(struct pcap_reader *reader, struct capture_source *source,
+static void deliver_from(struct pcap_reader *reader, const struct capture_client *client,
                          const struct pcap_interface *interface, struct packet packet)
 {
-    if (is_profibus(interface->link_type)) {
-        deliver(reader, source, packet);
+    if (client->wants(interface->link_type)) {
+        deliver(reader, client, interface, packet);
         return;
     }
-    stamp_of(source, packet.time);
+    stamp_of(client, packet.time);
     reader->packets++;
     reader->other_packets++;
     reader->other_link_type = interface->link_type;
 }
 
-static bool take_packet(struct pcap_reader *reader, struct capture_source *source, uint32_t type,
-                        const uint8_t *body, size_t size)
+static bool take_packet(struct pcap_reader *reader, const struct capture_client *client,
+                        uint32_t type, const uint8_t *body, size_t size)
 {
     if (type == SIMPLE_PACKET_BLOCK && size >= 4 && reader->interface_count > 0) {
         size_t original = number_at(reader, body, 4);
-        deliver_from(reader, source, reader->interfaces,
+        deliver_from(reader, client, reader->interfaces,
                      (struct packet){CAPTURE_NO_TIME, body + 4,
                                      original < size - 4 ? original : size - 4, original});
         return true;
@@ -235,13 +227,13 @@ static bool take_packet(struct pcap_reader *reader, struct capture_source *sourc
         return false;
     }
     const struct pcap_interface *interface = &reader->interfaces[index];
-    deliver_from(reader, source, interface,
+    deliver_from(reader, client, interface,
                  (struct packet){time_of(ticks, interface), body + PACKET_FIELDS, stored,
                                  number_at(reader, body + 16, 4)});
     return true;
 }
 
-static bool take_block(struct pcap_reader *reader, struct capture_source *source,
+static bool take_block(struct pcap_reader *reader, const struct capture_client *client,
                        const uint8_t *bytes, size_t *length, struct error *error)
 {
     uint32_t type = number_at(reader, bytes, 4);
@@ -251,7 +243,7 @@ static bool take_block(struct pcap_reader *reader, struct capture_source *source
     }
     reader->needed = number_at(reader, bytes + 4, 4);
     if (reader->needed < BLOCK_OVERHEAD || reader->needed > CAPTURE_MAX_UNIT) {
-        return fail_broken(reader, source, error);
+        return fail_broken(reader, client, error);
     }
     if (*length < reader->needed) {
         return true;
@@ -261,46 +253,46 @@ static bool take_block(struct pcap_reader *reader, struct capture_source *source
     reader->needed = BLOCK_OVERHEAD;
     *length = 0;
     if (type == INTERFACE_BLOCK) {
-        return take_interface(reader, source, bytes + BLOCK_HEAD, size, error);
+        return take_interface(reader, client, bytes + BLOCK_HEAD, size, error);
     }
     return (type != PACKET_BLOCK && type != SIMPLE_PACKET_BLOCK && type != OLD_PACKET_BLOCK) ||
-           take_packet(reader, source, type, bytes + BLOCK_HEAD, size) ||
-           fail_broken(reader, source, error);
+           take_packet(reader, client, type, bytes + BLOCK_HEAD, size) ||
+           fail_broken(reader, client, error);
 }
 
-bool pcap_reader_take(struct pcap_reader *reader, struct capture_source *source,
+bool pcap_reader_take(struct pcap_reader *reader, const struct capture_client *client,
                       const uint8_t *bytes, size_t *length, struct error *error)
 {
-    return reader->next_generation ? take_block(reader, source, bytes, length, error)
-                                   : take_classic(reader, source, bytes, length, error);
+    return reader->next_generation ? take_block(reader, client, bytes, length, error)
+                                   : take_classic(reader, client, bytes, length, error);
 }
 
-bool pcap_reader_finish(struct pcap_reader *reader, struct capture_source *source,
+bool pcap_reader_finish(struct pcap_reader *reader, const struct capture_client *client,
                         const uint8_t *bytes, size_t length, struct error *error)
 {
     if (!reader->has_header) {
-        return FAIL_AT(error, source->place, "ends within its pcap header; copy the file again");
+        return FAIL_AT(error, *client->place, "ends within its pcap header; copy the file again");
     }
-    if (reader->has_others && !reader->has_profibus) {
-        return check_link_type(source, reader->other_link_type, error);
+    if (reader->has_others && !reader->has_wanted) {
+        return check_link_type(client, reader->other_link_type, error);
     }
     struct error warning;
     if (reader->other_packets > 0) {
-        error_set(&warning, source->place,
+        error_set(&warning, *client->place,
                   "left out: %" PRIu64 " packet%s of other networks, such as link type %" PRIu32
                   "%s",
                   reader->other_packets, reader->other_packets == 1 ? "" : "s",
                   reader->other_link_type, link_type_note(reader->other_link_type));
-        capture_warn(source, &warning);
+        client->warn(client->context, warning.text);
     }
     if (length > 0) {
-        error_set(&warning, source->place, "is cut short after packet %" PRIu64, reader->packets);
-        capture_warn(source, &warning);
+        error_set(&warning, *client->place, "is cut short after packet %" PRIu64, reader->packets);
+        client->warn(client->context, warning.text);
     }
     if (!reader->next_generation && length > PCAP_PACKET_HEADER) {
         struct packet packet = classic_packet(reader, bytes);
         packet.stored = packet.original = length - PCAP_PACKET_HEADER;
-        deliver(reader, source, packet);
+        deliver(reader, client, reader->interfaces, packet);
     }
     return true;
 }

@@ -1,4 +1,4 @@
-#include "stack/profibus/capture/recorder.h"
+#include "stack/capture/recorder.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -6,7 +6,6 @@
 
 #include "stack/bus/thread.h"
 #include "stack/port/clock.h"
-#include "stack/profibus/capture/splitter.h"
 
 /* The reader looks by itself, since waking it would cost the bus thread a system call. */
 enum {
@@ -35,8 +34,6 @@ struct recorder {
     time_ns last_loss;
     uint64_t unmarked_loss;
     uint64_t lost;
-    /* The recorder's thread's. */
-    struct splitter splitter;
 };
 
 static bool has_room(const struct recorder *recorder, size_t slots)
@@ -87,21 +84,12 @@ void recorder_put_silence(struct recorder *recorder, time_ns now)
     }
 }
 
-static void take_slot(struct splitter *splitter, const struct slot *slot)
+static void take_slot(const struct recorder *recorder, const struct slot *slot)
 {
     struct capture_stamp stamp = {slot->time, 0, slot->sent ? CAPTURE_SENT : CAPTURE_RECEIVED};
-    bool line_errors[RECORDER_SLOT_BYTES];
-    for (size_t i = 0; i < RECORDER_SLOT_BYTES; i++) {
-        line_errors[i] = (slot->line_errors >> i & 1) != 0;
-    }
-    if (slot->lost_before > 0) {
-        splitter_mark_loss(splitter, stamp, slot->lost_before);
-    }
-    if (slot->length == 0) {
-        splitter_flush(splitter);
-    } else {
-        splitter_push(splitter, stamp, slot->bytes, line_errors, slot->length);
-    }
+    recorder->output.take(recorder->output.taker,
+                          &(struct recorder_piece){stamp, slot->lost_before, slot->bytes,
+                                                   slot->length, slot->line_errors});
 }
 
 static void *run_thread(void *context)
@@ -111,18 +99,14 @@ static void *run_thread(void *context)
         last = atomic_load(&recorder->stopping);
         size_t written = atomic_load(&recorder->written);
         for (size_t read = atomic_load(&recorder->read); read != written; read++) {
-            take_slot(&recorder->splitter, &recorder->slots[read % recorder->capacity]);
+            take_slot(recorder, &recorder->slots[read % recorder->capacity]);
             atomic_store_explicit(&recorder->read, read + 1, memory_order_release);
         }
         if (last) {
-            splitter_flush(&recorder->splitter);
+            take_slot(recorder, &(struct slot){.time = recorder->last_loss,
+                                               .lost_before = recorder->unmarked_loss});
         }
-        if (last && recorder->unmarked_loss > 0) {
-            splitter_mark_loss(&recorder->splitter,
-                               (struct capture_stamp){.time = recorder->last_loss},
-                               recorder->unmarked_loss);
-        }
-        recorder->output.caught_up(recorder->output.sink.context);
+        recorder->output.caught_up(recorder->output.context);
         if (!last && atomic_load(&recorder->written) - written < recorder->capacity / 8) {
             clock_poll(NULL, 0, clock_after_ms(LOOK_INTERVAL_MS));
         }
@@ -142,7 +126,6 @@ struct recorder *recorder_start(struct recorder_output output, size_t slots, tim
         recorder->slots = ring;
         recorder->capacity = slots;
         recorder->origin = origin;
-        recorder->splitter.sink = output.sink;
         if (thread_start(&recorder->thread, run_thread, recorder) == 0) {
             return recorder;
         }

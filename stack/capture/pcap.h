@@ -1,17 +1,14 @@
-/*
- * pcap and pcapng files, with a frame in each packet. They have no place for marks, so a packet
- * that is stored shorter than it was stands for a line error, and an empty one for a loss.
- */
-#ifndef STACK_PROFIBUS_CAPTURE_PCAP_H
-#define STACK_PROFIBUS_CAPTURE_PCAP_H
+/* pcap and pcapng files, with a frame in each packet. */
+#ifndef STACK_CAPTURE_PCAP_H
+#define STACK_CAPTURE_PCAP_H
 
-#include "stack/profibus/capture/source.h"
+#include <stdio.h>
+
+#include "stack/capture/client.h"
 
 #define PCAP_MAGIC_MICROSECONDS 0xA1B2C3D4U
 
 enum {
-    PCAP_LINK_USER0 = 147,
-    PCAP_LINK_PROFIBUS = 257,
     PCAP_FILE_HEADER = 24,
     PCAP_PACKET_HEADER = 16,
     PCAP_MAX_INTERFACES = 1024
@@ -29,7 +26,7 @@ struct pcap_reader {
         int64_t offset_seconds;
         uint32_t link_type;
     } interfaces[PCAP_MAX_INTERFACES];
-    bool has_profibus; /* on an interface of any section */
+    bool has_wanted; /* on an interface of any section */
     bool has_others;
     uint32_t other_link_type;
     uint64_t other_packets;
@@ -39,11 +36,16 @@ struct pcap_reader {
 bool pcap_reader_start(struct pcap_reader *reader, const uint8_t *magic);
 
 /* For `needed` bytes. Either asks for more of them, or uses them up and sets the length to 0. */
-bool pcap_reader_take(struct pcap_reader *reader, struct capture_source *source,
+bool pcap_reader_take(struct pcap_reader *reader, const struct capture_client *client,
                       const uint8_t *bytes, size_t *length, struct error *error);
 
 /* For the bytes that are left at the file's end. */
-bool pcap_reader_finish(struct pcap_reader *reader, struct capture_source *source,
+bool pcap_reader_finish(struct pcap_reader *reader, const struct capture_client *client,
                         const uint8_t *bytes, size_t length, struct error *error);
+
+/* Failures show in the stream's error flag. */
+void pcap_write_heading(FILE *stream, uint32_t link_type);
+void pcap_write_packet(FILE *stream, time_ns since_1970, const uint8_t *bytes, size_t stored,
+                       uint64_t original);
 
 #endif
