@@ -19,7 +19,7 @@ static bool is_bytes(struct eds_type type)
 
 static uint64_t highest_bits(struct eds_type type)
 {
-    return UINT64_MAX >> (64 - 8 * type.size);
+    return type.size < sizeof(uint64_t) ? (UINT64_C(1) << 8 * type.size) - 1 : UINT64_MAX;
 }
 
 static void decode_double(uint64_t bits, struct object_value *value)

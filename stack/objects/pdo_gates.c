@@ -48,6 +48,11 @@ pbdp_status pdo_gates_open(struct pdo_gates *gates, struct access *access,
                : status;
 }
 
+bool pdo_gates_hold(const struct pdo_gates *gates, const struct object *object)
+{
+    return object == gates->id.object || object == gates->count.object;
+}
+
 void pdo_gates_settle(struct pdo_gates *gates, const struct object *object)
 {
     gates->count.object = gates->count.object != object ? gates->count.object : NULL;

@@ -16,6 +16,8 @@ struct pdo_gates {
 pbdp_status pdo_gates_open(struct pdo_gates *gates, struct access *access,
                            const struct object *object, struct error *error);
 
+bool pdo_gates_hold(const struct pdo_gates *gates, const struct object *object);
+
 /* The object now holds its final value, so it is not put back. */
 void pdo_gates_settle(struct pdo_gates *gates, const struct object *object);
 

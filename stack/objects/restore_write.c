@@ -54,14 +54,12 @@ static pbdp_status write_if_different(struct writer *writer, struct restore_step
     pbdp_status status = access_read_record(access, object, &present, error);
     if (status != PBDP_OK || object_same(object, &present, &step->wanted)) {
         /* Opening a gate may have been the very change that was due. */
-        bool opened = step->state == RESTORE_DUE &&
-                      (object == writer->gates.id.object || object == writer->gates.count.object);
+        bool opened = step->state == RESTORE_DUE && pdo_gates_hold(&writer->gates, object);
         step->state = status != PBDP_OK ? step->state : opened ? RESTORE_WRITTEN : RESTORE_SAME;
         return status;
     }
     /* One that is only put back after a change to its PDO is no news. */
-    bool only_reopened = step->state == RESTORE_SAME && (object == writer->gates.id.object ||
-                                                         object == writer->gates.count.object);
+    bool only_reopened = step->state == RESTORE_SAME && pdo_gates_hold(&writer->gates, object);
     step->state = RESTORE_DUE;
     status = switch_on(writer, object->needs, error);
     if (status == PBDP_OK) {

@@ -127,7 +127,7 @@ static void list_line(const struct node_lister *lister, const struct setup_step 
     struct listed_frame listed = {.why = why.text, .when = IF_IT_DIFFERS, .value = value.text};
     error_set(&why, NOWHERE, "object.%s = %s (%s:%u)", object->name, value.text, step->place.file,
               step->place.line);
-    if (object_is_wide(object) && record.length > EXPEDITED_DATA) {
+    if (object_is_wide(object) && unknown == NULL && record.length > EXPEDITED_DATA) {
         listed.open = OPEN_VALUE;
         listed.when = IF_IT_DIFFERS "; the value follows in segments";
         list_record(lister, sdo_address_of(object->address), record, listed);
