@@ -184,6 +184,9 @@ void engine_cycle_done(struct engine_bus *bus, time_ns now)
         edges_end_cycle(&own->edges, now);
         bool reading_scales = own->setup.state != SETUP_IDLE;
         setup_advance(&own->setup, now);
+        if (!own->setup.with_writes) {
+            own->link.state.set_up_session = own->setup.session;
+        }
         if (reading_scales) {
             outputs_follow_scales(own, own->scales);
         }

@@ -28,6 +28,8 @@ struct station_state {
     bool given_up;    /* for now: a start-up need not wait for it */
     bool settling;    /* it is taking other settings, which the first sample waits for */
     uint32_t session; /* changes whenever it may have lost its settings */
+    uint32_t
+        set_up_session; /* the engine's: the latest in which it has written the file's objects */
     uint32_t diag_bits;
 
     uint8_t inputs[IMAGE_MAX_BYTES];

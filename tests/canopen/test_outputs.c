@@ -232,6 +232,22 @@ static void a_stray_abort_does_not_make_a_command_refused(void **state)
     can_rig_free(rig);
 }
 
+static void after_a_restart_outputs_wait_for_the_files_objects(void **state)
+{
+    (void)state;
+    struct can_rig *rig = can_rig_operating(
+        CYCLIC PLAIN(SETPOINT "initial.setpoint = 7\nobject.2003.0 = int16 100\n"),
+        CYCLIC PLAIN(SETPOINT "output.limit = int16 object=2003.0\n"));
+    struct sim_node *node = can_rig_node(rig, "other");
+    sim_node_power_cycle(node, 0);
+    for (size_t i = 0; i < 2000; i++) {
+        can_rig_run(rig, TIME_MS);
+        assert_true(setpoint_of(rig) == 0 || sim_node_get(node, 0x2003, 0) == 100);
+    }
+    assert_int_equal(setpoint_of(rig), 7);
+    can_rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -247,6 +263,7 @@ int main(void)
         cmocka_unit_test(outputs_that_could_not_be_switched_off_are_told_of),
         cmocka_unit_test(a_set_that_is_applied_late_is_not_loaded_again),
         cmocka_unit_test(a_stray_abort_does_not_make_a_command_refused),
+        cmocka_unit_test(after_a_restart_outputs_wait_for_the_files_objects),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

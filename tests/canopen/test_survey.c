@@ -54,6 +54,10 @@ static void stopped_slow_and_nameless_nodes_are_found(void **state)
     sim_node_enter(can_rig_node(rig, "stopped"), SIM_STOPPED);
     sim_node_enter(can_rig_node(rig, "beating"), SIM_STOPPED);
     assert_true(can_search(&line, NULL));
+    assert_false(line.traffic.nodes[2].present);
+    assert_int_equal(can_rig_count(rig, "702: remote"), 0);
+    line.seeks_stopped = true;
+    assert_true(can_search(&line, NULL));
     assert_int_equal(can_count_nodes(&line), 3);
     assert_string_equal(can_state_name(&line.traffic.nodes[2]), "stopped");
     assert_string_equal(can_state_name(&line.traffic.nodes[3]), "stopped");

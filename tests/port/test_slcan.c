@@ -75,10 +75,19 @@ static void a_full_line_never_blocks(void **state)
 {
     struct port *port = must_open_can(name, 0);
     (void)state;
-    for (int i = 0; i < 1000; i++) {
-        send_ids(port, 0x200, 64);
+    /* The kernel makes room in a pseudo-terminal later on, so it is kept full. */
+    struct items_text items = {""};
+    for (time_ns end = clock_now() + 20 * TIME_SECOND;
+         strstr(items.text, "stopped taking") == NULL && clock_now() < end;) {
+        struct port_input input;
+        for (int i = 0; i < 100; i++) {
+            send_ids(port, 0x200, 64);
+        }
+        assert_true(port->functions->receive(port, clock_now() + 10 * TIME_MS, -1, &input,
+                                             &(struct error){""}));
+        append_items(&items, &input);
     }
-    receive_until(port, "queue-full(The adapter has stopped taking frames");
+    assert_contains(items.text, "queue-full(The adapter has stopped taking frames");
     close_port(port);
 }
 

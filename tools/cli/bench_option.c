@@ -19,6 +19,7 @@ static const struct {
     {"--master", PROTOCOL_PROFIBUS, "leave it out, since SDO needs no address of our own"},
     {"--channel", PROTOCOL_CANOPEN, "leave it out"},
     {"--object", PROTOCOL_CANOPEN, "give --slot and --index, or a CAN port: slcan:TTY or can:NAME"},
+    {"--stopped", PROTOCOL_CANOPEN, "leave it out"},
     {"--block", PROTOCOL_CANOPEN, "leave it out"},
     {"--data-file", PROTOCOL_CANOPEN, "give the bytes with --data"},
     {"--timeout", PROTOCOL_CANOPEN, "leave it out, or raise --latency"},

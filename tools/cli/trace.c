@@ -32,6 +32,10 @@ struct bus_tap trace_tap(enum protocol protocol, uint32_t baud)
 void trace_attach(struct pbdp_bus *bus)
 {
     const struct bench_bus *settings = &bus_bench(bus)->bus;
+    if (recording.path != NULL && bench_bus_count(bus_bench(bus)) > 1) {
+        print_line(stderr, "warning: --trace records only the bus %s; choose another with --bus",
+                   settings->name);
+    }
     bus_set_tap(bus, 0, trace_tap(settings->fieldbus->protocol, settings->baud));
 }
 

@@ -198,6 +198,7 @@ const struct command doctor_command = {
             RS485_OPTION,
             FORMAT_OPTION,
             TRACE_OPTION,
+            BUS_OPTION,
             FORCE_OPTION,
             {0}},
     .max_operands = 1,

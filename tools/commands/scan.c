@@ -129,6 +129,8 @@ const struct command scan_command = {
             {"gsd", "FOLDER", "GSD files in which to find the devices and their modules", false},
             {"eds", "FOLDER", "on CANopen: EDS files that give the signals' names and types",
              false},
+            {"stopped", NULL, "on CANopen: look for stopped nodes too, by a guarding request",
+             false},
             CAN_TIMEOUT_OPTION,
             {"output", "FILE", "write a bench file", false},
             FORCE_OPTION,

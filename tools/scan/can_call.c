@@ -6,6 +6,7 @@
 #include "stack/fieldbus.h"
 #include "tools/cli/bench_option.h"
 #include "tools/cli/interrupt.h"
+#include "tools/cli/trace.h"
 
 bool names_can_port(const struct arguments *arguments)
 {
@@ -60,15 +61,22 @@ static bool read_line(struct can_call *call, const struct arguments *arguments, 
            FAIL_WITHIN(error, NOWHERE, "--baud");
 }
 
+static struct bus_tap make_tap(uint32_t baud)
+{
+    return trace_tap(PROTOCOL_CANOPEN, baud);
+}
+
 bool can_call_read(struct can_call *call, const struct arguments *arguments,
                    const struct bench *bench, struct error *error)
 {
-    static const char *const foreign[] = {"gsd", "master", "ring", "rs485", "lock", "trace", NULL};
+    static const char *const foreign[] = {"gsd", "master", "ring", "rs485", "lock", NULL};
     const char *folder = option_text(arguments, "eds");
     call->line.latency = CAN_LINE_LATENCY;
     call->line.timeout = CAN_LINE_TIMEOUT;
     call->line.stop_wanted = interrupted;
     call->line.warn = print_warning;
+    call->line.make_tap = make_tap;
+    call->line.seeks_stopped = option_text(arguments, "stopped") != NULL;
     if (bench != NULL) {
         take_from_bench(call, bench);
     }

@@ -15,7 +15,10 @@ static void next_output(struct node *node);
 static bool should_be_live(const struct node *node)
 {
     const struct canopen_driver *driver = node->driver;
-    return node->state->exchanging && driver->mode == PBDP_OPERATE &&
+    /* The file's objects may say what an output means. */
+    bool set_up =
+        node->station->setup_writes == 0 || node->state->set_up_session == node->state->session;
+    return node->state->exchanging && set_up && driver->mode == PBDP_OPERATE &&
            driver->goal.mode == PBDP_OPERATE;
 }
 

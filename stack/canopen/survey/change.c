@@ -180,6 +180,7 @@ bool can_change_node(struct can_line *line, const struct can_profiles *profiles,
                              .restart_time = USUAL_RESTART_TIME,
                              .message = message};
     *message = (struct error){""};
+    line->seeks_stopped = true;
     bool complete = can_search(line, NULL);
     if (!line->failed && !check_bus(&job, complete, message)) {
         error_append(message, ". Nothing was changed.");

@@ -42,6 +42,8 @@ bool can_line_open(struct can_line *line, uint32_t baud, bool listens)
         line->facts = can_port_facts(line->name, line->port);
         line->baud = line->facts.baud;
     }
+    line->tap = line->make_tap != NULL && !line->failed && !listens ? line->make_tap(line->baud)
+                                                                    : (struct bus_tap){0};
     return !line->failed;
 }
 
@@ -71,6 +73,10 @@ void can_line_warn(const struct can_line *line, const char *format, ...)
 void can_line_send(struct can_line *line, struct canopen_frame frame)
 {
     struct can_item item = {.frame = frame};
+    if (line->tap.bytes != NULL && !line->failed) {
+        line->tap.bytes(line->tap.context, (const uint8_t *)&item, NULL, sizeof item,
+                        can_line_now(line));
+    }
     line->failed = line->failed || !line->port->functions->send(line->port, (const uint8_t *)&item,
                                                                 sizeof item, &line->failure);
 }
@@ -126,6 +132,9 @@ bool can_line_hear(struct can_line *line, time_ns deadline, struct can_listener 
     time_ns wake = time_earlier(deadline, can_line_now(line) + LONGEST_SLEEP);
     line->failed = !line->port->functions->receive(line->port, wake, -1, &input, &line->failure);
     time_ns now = can_line_now(line);
+    if (line->tap.bytes != NULL && input.length > 0) {
+        line->tap.bytes(line->tap.context, input.bytes, input.damaged, input.length, now);
+    }
     for (size_t at = 0; at + sizeof item <= input.length; at += sizeof item) {
         memcpy(&item, input.bytes + at, sizeof item);
         line->traffic.events[item.kind]++;

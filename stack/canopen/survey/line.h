@@ -6,6 +6,7 @@
 #include "canopen/lss.h"
 #include "canopen/sdo.h"
 #include "canopen/supervision.h"
+#include "stack/bus/bus.h"
 #include "stack/canopen/port/port.h"
 
 #define CAN_LINE_LATENCY (30 * TIME_MS)
@@ -40,7 +41,10 @@ struct can_line {
     time_ns (*clock)(void *context);
     bool (*stop_wanted)(void);
     void (*warn)(void *context, const char *text);
+    struct bus_tap (*make_tap)(uint32_t baud); /* each time the port is opened for sending */
+    bool seeks_stopped; /* by a guarding request, which can start a node's life guarding */
 
+    struct bus_tap tap;
     struct port *port;
     struct can_port_facts facts;
     uint32_t baud;

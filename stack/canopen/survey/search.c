@@ -138,7 +138,9 @@ static void search_once(struct can_line *line, const bool *wanted, unsigned slow
     time_ns last_reply = can_line_now(line) + line->timeout + line->latency;
     /* A stopped node answers only guarding. One that answers by SDO is spared it. */
     can_line_pause(line, line->timeout / 2);
-    ask_ids(line, wanted, true, time_later(slowdown * LEAST_GAP, gap / 2));
+    if (line->seeks_stopped) {
+        ask_ids(line, wanted, true, time_later(slowdown * LEAST_GAP, gap / 2));
+    }
     if (!is_futile(line)) {
         can_line_send(line, lss_ask_for_nodes_without_id());
         can_line_pause(line, gap);
