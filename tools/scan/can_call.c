@@ -28,7 +28,7 @@ static bool refuse_options(const struct arguments *arguments, const char *const 
 bool refuse_can_options(const struct arguments *arguments, struct error *error)
 {
     static const char *const names[] = {"eds",    "timeout", "to-baud", "identity",
-                                        "method", "save",    NULL};
+                                        "method", "save",    "stopped", NULL};
     return refuse_options(arguments, names,
                           "CANopen, whose ports begin with slcan: or can:", error);
 }

@@ -12,14 +12,19 @@ enum {
 
 static void next_output(struct node *node);
 
-static bool should_be_live(const struct node *node)
+static bool is_in_operate(const struct node *node)
 {
     const struct canopen_driver *driver = node->driver;
+    return node->state->exchanging && driver->mode == PBDP_OPERATE &&
+           driver->goal.mode == PBDP_OPERATE;
+}
+
+static bool should_be_live(const struct node *node)
+{
     /* The file's objects may say what an output means. */
     bool set_up =
         node->station->setup_writes == 0 || node->state->set_up_session == node->state->session;
-    return node->state->exchanging && set_up && driver->mode == PBDP_OPERATE &&
-           driver->goal.mode == PBDP_OPERATE;
+    return is_in_operate(node) && set_up;
 }
 
 static const struct node_output *current(const struct node *node)
@@ -96,7 +101,7 @@ void outputs_forget(struct node *node, bool also_the_set)
 bool outputs_are_under_way(const struct node *node)
 {
     const struct node_outputs *outputs = &node->outputs;
-    return node->own->output_count > 0 && should_be_live(node) &&
+    return node->own->output_count > 0 && is_in_operate(node) &&
            (outputs->in_round || !outputs->live);
 }
 
