@@ -44,6 +44,10 @@ struct signal {
     int64_t enabling_value;
     int64_t disabling_value;
     bool rescales;
+    /* What the profile gives for an output, as a bench file would write it; or NULL. */
+    const char *initial_text;
+    const char *safe_text;
+    bool resets; /* to its initial value, whenever its station stops operating */
     struct role role;
 };
 
