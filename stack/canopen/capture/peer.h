@@ -6,7 +6,8 @@
 #include "stack/canopen/capture/message.h"
 
 enum {
-    PEER_PDOS = 16, /* in each direction */
+    MAX_JOINED = 1024 * 1024, /* bytes of a transfer that are kept */
+    PEER_PDOS = 16,           /* in each direction */
     PEER_MAX_FACTS = NODE_MAX_SETTINGS + 3 * NODE_MAX_INPUTS
 };
 
@@ -96,6 +97,10 @@ double can_peer_number(const struct can_peer *peer, const struct object *object,
 /* transfers.c */
 void can_peer_take_sdo(struct can_peer *peer, const struct canopen_frame *frame,
                        struct can_message *message);
+
+/* joined.c */
+void transfer_say_joined(const struct seen_transfer *transfer, struct remarks *remarks);
+void transfer_add_record(const struct seen_transfer *transfer, struct remarks *remarks);
 
 /* values.c */
 void can_peer_explain_pdo(struct can_peer *peer, size_t number, const struct canopen_frame *frame,

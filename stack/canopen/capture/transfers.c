@@ -7,8 +7,6 @@
 #include "stack/canopen/explain/frame.h"
 
 enum {
-    MAX_JOINED = 1024 * 1024,
-    SHOWN_BYTES = 64,
     SEGMENT_DATA = 7,
     ABORT = 0x80,
     NO_OBJECT = 0x0602, /* the high half of the code */
@@ -94,54 +92,6 @@ static void confirm(const struct step *step)
     }
 }
 
-static bool is_text(const uint8_t *bytes, size_t length)
-{
-    size_t printable = 0;
-    while (printable < length && bytes[printable] >= ' ' && bytes[printable] <= '~') {
-        printable++;
-    }
-    size_t end = printable;
-    while (end < length && bytes[end] == 0) {
-        end++;
-    }
-    return printable > 1 && end == length;
-}
-
-static void say_joined(const struct step *step)
-{
-    const struct seen_transfer *transfer = step->transfer;
-    struct remarks *remarks = &step->message->remarks;
-    struct number_text address = sdo_address_text(transfer->address);
-    size_t shown = transfer->length < SHOWN_BYTES ? transfer->length : SHOWN_BYTES;
-    const char *more = shown < transfer->length ? " ..." : "";
-    if (transfer->broken) {
-        remarks_say(remarks, "object %s cannot be joined, since a part is missing or wrong",
-                    address.text);
-    } else if (is_text(transfer->bytes, shown)) {
-        remarks_say(remarks, "object %s, %zu bytes: \"%.*s\"%s", address.text, transfer->length,
-                    (int)shown, (const char *)transfer->bytes, more);
-    } else {
-        remarks_say(remarks, "object %s, %zu bytes: %s%s", address.text, transfer->length,
-                    hex_spaced(transfer->bytes, shown).text, more);
-    }
-}
-
-static void add_record(struct remarks *remarks, const struct seen_transfer *transfer)
-{
-    static const char digits[] = "0123456789abcdef";
-    remarks_add_number(remarks, "length", (int64_t)transfer->length);
-    if (transfer->length > MAX_JOINED) {
-        return;
-    }
-    char *text = arena_alloc(&remarks->arena, 2 * transfer->length + 1, 1);
-    remarks->out_of_memory |= text == NULL;
-    for (size_t i = 0; text != NULL && i < transfer->length; i++) {
-        text[2 * i] = digits[transfer->bytes[i] >> 4];
-        text[2 * i + 1] = digits[transfer->bytes[i] & 15];
-    }
-    remarks_add_text(remarks, "record", text);
-}
-
 /* All data has been seen. */
 static void complete(const struct step *step, bool joined)
 {
@@ -149,10 +99,10 @@ static void complete(const struct step *step, bool joined)
     struct record record;
     transfer->broken |= transfer->has_total && transfer->total != transfer->length;
     if (joined) {
-        say_joined(step);
+        transfer_say_joined(transfer, &step->message->remarks);
     }
     if (!transfer->broken) {
-        add_record(&step->message->remarks, transfer);
+        transfer_add_record(transfer, &step->message->remarks);
     }
     if (transfer->writes) {
         transfer->phase = TRANSFER_SENT;
