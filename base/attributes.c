@@ -59,6 +59,11 @@ static const char *read_attribute(const char *text, const char *const *keys, str
     const char *end = empty ? value : bare_value_end(value, keys);
     bool ends_in_comma = end > value && end[-1] == ',';
     attribute->value = arena_span(arena, value, (size_t)(end - value) - ends_in_comma);
+    if (*equals != '=' && name_equal(attribute->value != NULL ? attribute->value : "", "hex") &&
+        opens_attribute("hex=", keys)) {
+        attribute->key = "hex";
+        attribute->value = "yes";
+    }
     /* A typographic quote that stands alone may be the sign for inches. */
     return *value == '"' ? NULL : end + (*end == ';');
 }

@@ -92,13 +92,12 @@ static bool add_bit(struct maker *maker, size_t index, size_t bit_index)
                 : bit->edge   ? SIGNAL_EDGE
                               : SIGNAL_LEVEL,
         .output = word->output,
-        .conversion = PLAIN_CONVERSION,
+        .conversion = bit->shown,
         .part = maker->places[index].part,
         .rescales = bit->rescales,
         .role = bit->role,
     };
     signal->conversion.field = bit_field(maker, index, bit);
-    signal->conversion.bias = bit->bias;
     return signal->name != NULL &&
            (!word->output || lock_unless_enabled(maker, index, bit_index, signal));
 }

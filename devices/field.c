@@ -29,10 +29,14 @@ bool field_resize(enum field_type *type, size_t width)
     return field_width(*type) == width;
 }
 
+unsigned field_bits(struct field field)
+{
+    return field.bit_count != 0 ? field.bit_count : 8 * (unsigned)field_width(field.type);
+}
+
 static uint32_t value_mask(struct field field)
 {
-    size_t bits = field.bit_count != 0 ? field.bit_count : 8 * field_width(field.type);
-    return (uint32_t)((UINT64_C(1) << bits) - 1);
+    return (uint32_t)((UINT64_C(1) << field_bits(field)) - 1);
 }
 
 static uint32_t in_wire_order(struct field field, uint32_t word)
@@ -56,6 +60,19 @@ void field_put(struct field field, uint8_t *bytes, uint32_t raw)
     uint32_t mask = value_mask(field) << field.first_bit;
     uint32_t word = (get_word(field, bytes) & ~mask) | (raw << field.first_bit & mask);
     bytes_put(bytes + field.offset, field_width(field.type), in_wire_order(field, word));
+}
+
+uint32_t field_shared_bits(struct field field, struct field other)
+{
+    uint8_t bytes[2 * sizeof(uint32_t)] = {0};
+    size_t start = field.offset < other.offset ? field.offset : other.offset;
+    field.offset -= start;
+    other.offset -= start;
+    if (field.offset + other.offset >= sizeof(uint32_t)) {
+        return 0;
+    }
+    field_put(other, bytes, UINT32_MAX);
+    return field_get(field, bytes);
 }
 
 void field_range(struct field field, double *minimum, double *maximum)

@@ -31,6 +31,10 @@ bool field_resize(enum field_type *type, size_t width);
 uint32_t field_get(struct field field, const uint8_t *bytes);
 void field_put(struct field field, uint8_t *bytes, uint32_t raw);
 
+unsigned field_bits(struct field field);
+/* Those bits of the field's raw value that the other field has too. */
+uint32_t field_shared_bits(struct field field, struct field other);
+
 double field_number(struct field field, uint32_t raw);
 void field_range(struct field field, double *minimum, double *maximum);
 /* Rounds to the nearest. False if the number doesn't fit. */

@@ -156,61 +156,6 @@ static bool encode_text(const struct object *object, const char *text, struct re
     return true;
 }
 
-/* "100Hz", "100,0 hz" and "100" all mean the choice "100 Hz". */
-static bool means_choice(const char *text, const struct choice *choice)
-{
-    struct error error;
-    double numbers[2];
-    const char *units[2];
-    bool on = false;
-    bool wanted_on = false;
-    if (unit_equal(text, choice->text)) {
-        return true;
-    }
-    if (parse_yes_no(choice->text, &on, &error) && parse_yes_no(text, &wanted_on, &error)) {
-        return on == wanted_on;
-    }
-    return !has_pattern_prefix(text) && parse_real(text, &numbers[0], &units[0], &error) &&
-           parse_real(choice->text, &numbers[1], &units[1], &error) && numbers[0] == numbers[1] &&
-           units[1][0] != '/' && (units[0][0] == '\0' || unit_equal(units[0], units[1]));
-}
-
-static bool find_choice(const struct object *object, const char *text, double *number,
-                        struct error *error)
-{
-    const struct choice *found = NULL;
-    int64_t code = 0;
-    bool is_code = parse_integer(text, INT64_MIN, INT64_MAX, &code, error);
-    for (const struct choice *choice = object->choices;
-         choice < object->choices + object->choice_count; choice++) {
-        if (strcmp(text, choice->text) == 0) {
-            *number = (double)choice->value;
-            return true;
-        }
-    }
-    for (const struct choice *choice = object->choices;
-         choice < object->choices + object->choice_count; choice++) {
-        if (!means_choice(text, choice) && !(is_code && code == choice->value)) {
-            continue;
-        }
-        if (found != NULL) {
-            return FAIL(error, "\"%s\" could be \"%s\" or \"%s\"; write one of these", text,
-                        found->text, choice->text);
-        }
-        found = choice;
-    }
-    if (found == NULL) {
-        error_set(error, NOWHERE, "\"%s\" is not a choice", text);
-        for (size_t i = 0; i < object->choice_count; i++) {
-            error_append(error, "%s\"%s\"", i == 0 ? "; choose from " : ", ",
-                         object->choices[i].text);
-        }
-        return false;
-    }
-    *number = (double)found->value;
-    return true;
-}
-
 static bool check_listed(const struct object *object, double number, struct error *error)
 {
     error_set(error, NOWHERE, "%s is not allowed", number_text(number, -1).text);
@@ -265,7 +210,8 @@ static bool parse(const struct object *object, const char *text, struct given_va
     *given = (struct given_value){.text = text};
     return object_takes_numbers(object)
                ? conversion_parse(&object->conversion, text, given, error)
-               : object->is_text || find_choice(object, text, &given->number, error);
+               : object->is_text || choice_find(object->choices, object->choice_count, text,
+                                                &given->number, error);
 }
 
 bool object_encode_value(const struct object *object, const struct scale *scales,

@@ -56,12 +56,6 @@ enum object_refusal {
     REFUSAL_OTHER,
 };
 
-struct choice {
-    int64_t value;
-    const char *text;
-    double effect; /* in the simulator: a unit's factor, or a sign */
-};
-
 struct object {
     const char *name;
     const char *title;

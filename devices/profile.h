@@ -26,6 +26,7 @@ struct profile_bit {
     struct place place;
     struct field field;
     double bias;
+    struct conversion shown; /* with its notation and its names */
     bool edge;
     bool rescales;         /* a change of it may change the decimal places or units */
     const char **enablers; /* names that the GSD may have for its enabling parameter */
@@ -129,8 +130,9 @@ struct profile {
     struct object *objects;
     size_t object_count;
     struct name_index object_names;
-    const char *no_objects;   /* why there are none, or empty */
-    struct profile_node node; /* on CANopen */
+    struct name_index signal_choices; /* the [choices] that a signal has */
+    const char *no_objects;           /* why there are none, or empty */
+    struct profile_node node;         /* on CANopen */
     struct simulated_node simulated_node;
     uint8_t simulated_diag[IMAGE_MAX_BYTES - 6];
     size_t simulated_diag_length;

@@ -1,12 +1,8 @@
-/* Reads what a profile's object may hold: its [choices], or its list of `values`. */
+/* Reads what a profile's object or signal may hold: its [choices], or its list of `values`. */
 #include <math.h>
 #include <string.h>
 
 #include "devices/profile_reader.h"
-
-enum {
-    MAX_CHOICES = 256
-};
 
 static bool read_choice(const struct setting *line, struct arena *arena, struct choice *choice,
                         struct error *error)
@@ -24,33 +20,59 @@ static bool read_choice(const struct setting *line, struct arena *arena, struct 
            FAIL_WITHIN(error, line->place, "choice");
 }
 
-bool profile_read_choices(const struct sections *sections, const struct section *attributes,
-                          struct arena *arena, struct object *object, struct error *error)
+static bool read_list(const struct sections *sections, const struct setting *name,
+                      struct arena *arena, const struct choice **choices, size_t *count,
+                      struct error *error)
 {
-    const char *name = section_text(attributes, "choices", NULL);
-    const struct section *list = name != NULL ? sections_find(sections, "choices", name) : NULL;
-    if (name == NULL) {
-        return true;
-    }
+    const struct section *list = sections_find(sections, "choices", name->value);
     if (list == NULL || list->count == 0 || list->count > MAX_CHOICES) {
-        return FAIL_AT(error, attributes->place, "there is no [choices %s] with 1 to %d lines",
-                       name, MAX_CHOICES);
+        return FAIL_AT(error, name->place, "there is no [choices %s] with 1 to %d lines",
+                       name->value, MAX_CHOICES);
     }
-    const struct conversion *conversion = &object->conversion;
-    if (object->is_text || conversion->channel != NO_CHANNEL || conversion->factor != 1 ||
-        conversion->bias != 0) {
-        return FAIL_AT(error, attributes->place, "choices are for a plain number, without a scale");
-    }
-    struct choice *choices = arena_alloc(arena, list->count, sizeof *choices);
-    object->choices = choices;
-    object->choice_list = list->name;
-    for (; choices != NULL && object->choice_count < list->count; object->choice_count++) {
-        if (!read_choice(&list->settings[object->choice_count], arena,
-                         &choices[object->choice_count], error)) {
+    struct choice *read = arena_alloc(arena, list->count, sizeof *read);
+    *choices = read;
+    for (*count = 0; read != NULL && *count < list->count; ++*count) {
+        if (!read_choice(&list->settings[*count], arena, &read[*count], error)) {
             return false;
         }
     }
-    return choices != NULL || FAIL_MEMORY(error);
+    return read != NULL || FAIL_MEMORY(error);
+}
+
+bool profile_read_choices(const struct sections *sections, const struct section *attributes,
+                          struct arena *arena, struct object *object, struct error *error)
+{
+    const struct setting *name = section_find(attributes, "choices");
+    if (name == NULL) {
+        return true;
+    }
+    if (!read_list(sections, name, arena, &object->choices, &object->choice_count, error)) {
+        return false;
+    }
+    object->choice_list = sections_find(sections, "choices", name->value)->name;
+    const struct conversion *conversion = &object->conversion;
+    return (!object->is_text && conversion->channel == NO_CHANNEL && conversion->factor == 1 &&
+            conversion->bias == 0) ||
+           FAIL_AT(error, attributes->place, "choices are for a plain number, without a scale");
+}
+
+bool profile_read_display(struct profile *profile, const struct sections *sections,
+                          const struct section *attributes, struct arena *arena,
+                          struct conversion *conversion, struct error *error)
+{
+    const struct setting *name = section_find(attributes, "choices");
+    if (!conversion_read_display(attributes, arena, conversion, error)) {
+        return false;
+    }
+    if (name == NULL) {
+        return true;
+    }
+    if (conversion->name_count > 0) {
+        return FAIL_AT(error, name->place, "give `values` or `choices`, not both");
+    }
+    return read_list(sections, name, arena, &conversion->names, &conversion->name_count, error) &&
+           conversion_check_names(conversion, name, error) &&
+           (name_index_add(&profile->signal_choices, name->value, 0, arena) || FAIL_MEMORY(error));
 }
 
 bool profile_read_values(const struct section *attributes, struct arena *arena,
@@ -88,7 +110,8 @@ void profile_review_choices(struct profile *profile, const struct section *list,
     }
     if (object == end) {
         struct setting heading = {"this section", "", list->place};
-        warn_unused(whole ? &heading : NULL, "until an object names it with `choices`",
+        bool used = name_index_find(&profile->signal_choices, list->name) != NAME_NOT_FOUND;
+        warn_unused(whole && !used ? &heading : NULL, "until an object names it with `choices`",
                     &profile->warnings, arena);
         return;
     }

@@ -70,13 +70,15 @@ static bool read_source(const struct section *attributes, struct arena *arena,
     return good && (source->objects != NULL || FAIL_MEMORY(error));
 }
 
-static bool read_datum(struct profile *profile, const struct setting *setting, bool output,
-                       struct arena *arena, struct error *error)
+static bool read_datum(struct profile *profile, const struct sections *sections,
+                       const struct setting *setting, bool output, struct arena *arena,
+                       struct error *error)
 {
-    static const char *const keys[] = {"type", "title",     "channel", "scale",   "add",
-                                       "unit", "codes",     "select",  "module",  "required",
-                                       "sim",  "object",    "always",  "shorter", "per",
-                                       "when", "otherwise", "part",    "step",    NULL};
+    static const char *const keys[] = {
+        "type",   "title",  "channel",   "scale", "add",    "unit",    "codes",
+        "select", "module", "required",  "sim",   "object", "always",  "shorter",
+        "per",    "when",   "otherwise", "part",  "step",   "choices", CONVERSION_DISPLAY_KEYS,
+        NULL};
     if (profile->datum_count == PROFILE_MAX_DATA) {
         return FAIL_AT(error, setting->place, "more than the limit of %d inputs and outputs",
                        PROFILE_MAX_DATA);
@@ -112,6 +114,9 @@ static bool read_datum(struct profile *profile, const struct setting *setting, b
         return FAIL_AT(error, setting->place, "the type `format` needs a [formats] section");
     }
     datum->conversion.field.type = datum->follows_format ? FIELD_FLOAT : (enum field_type)type;
+    if (!profile_read_display(profile, sections, &attributes, arena, &datum->conversion, error)) {
+        return false;
+    }
     datum->select_bit = (unsigned)select_bit;
     datum->title = section_text(&attributes, "title", setting->key);
     datum->modules = text_split(arena, section_text(&attributes, "module", ""), "|");
@@ -136,14 +141,16 @@ static bool read_input_list(const struct profile *profile, const struct section 
     return true;
 }
 
-static bool read_bit(struct profile *profile, struct profile_datum *word,
-                     const struct setting *setting, struct arena *arena, struct error *error)
+static bool read_bit(struct profile *profile, const struct sections *sections,
+                     struct profile_datum *word, const struct setting *setting, struct arena *arena,
+                     struct error *error)
 {
-    static const char *const status_keys[] = {"bit",  "title", "add",  "spoils", "vouches",
-                                              "diag", "sim",   "type", NULL};
-    static const char *const control_keys[] = {"bit",  "title",  "add",      "alias",
-                                               "edge", "enable", "rescales", "sim",
-                                               "type", "object", "writes",   NULL};
+    static const char *const status_keys[] = {"bit",     "title",  "add",     "spoils",
+                                              "vouches", "diag",   "sim",     "type",
+                                              "choices", "values", "display", NULL};
+    static const char *const control_keys[] = {"bit",    "title",    "add",    "alias",   "edge",
+                                               "enable", "rescales", "sim",    "type",    "object",
+                                               "writes", "choices",  "values", "display", NULL};
     struct profile_bit *bit = &word->bits[word->bit_count];
     *bit = (struct profile_bit){.name = setting->key,
                                 .place = setting->place,
@@ -178,6 +185,11 @@ static bool read_bit(struct profile *profile, struct profile_datum *word,
     if (bit->edge && (bit->field.bit_count != 1 || conversion.bias != 0)) {
         return FAIL_AT(error, setting->place, "edge: only a single plain bit has an edge");
     }
+    bit->shown = conversion;
+    bit->shown.field = bit->field;
+    if (!profile_read_display(profile, sections, &attributes, arena, &bit->shown, error)) {
+        return false;
+    }
     bit->bias = conversion.bias;
     bit->diag_bit = (int)diag_bit;
     bit->title = section_text(&attributes, "title", setting->key);
@@ -191,8 +203,8 @@ static bool read_bit(struct profile *profile, struct profile_datum *word,
     return bit->enablers != NULL || FAIL_MEMORY(error);
 }
 
-static bool read_bits(struct profile *profile, const struct section *section, struct arena *arena,
-                      struct error *error)
+static bool read_bits(struct profile *profile, const struct sections *sections,
+                      const struct section *section, struct arena *arena, struct error *error)
 {
     int index = profile_find_datum(profile, section->name, true, error);
     if (index < 0 && (index = profile_find_datum(profile, section->name, false, error)) < 0) {
@@ -208,7 +220,7 @@ static bool read_bits(struct profile *profile, const struct section *section, st
         return FAIL_MEMORY(error);
     }
     for (size_t i = 0; i < section->count; i++) {
-        if (!read_bit(profile, word, &section->settings[i], arena, error)) {
+        if (!read_bit(profile, sections, word, &section->settings[i], arena, error)) {
             return false;
         }
     }
@@ -221,14 +233,14 @@ bool profile_read_data(struct profile *profile, const struct sections *sections,
     for (int output = 0; output <= 1; output++) {
         const struct section *section = sections_find(sections, output ? "outputs" : "inputs", "");
         for (size_t i = 0; section != NULL && i < section->count; i++) {
-            if (!read_datum(profile, &section->settings[i], output, arena, error)) {
+            if (!read_datum(profile, sections, &section->settings[i], output, arena, error)) {
                 return false;
             }
         }
     }
     for (size_t i = 0; i < sections->count; i++) {
         if (name_equal(sections->items[i].kind, "bits") &&
-            !read_bits(profile, &sections->items[i], arena, error)) {
+            !read_bits(profile, sections, &sections->items[i], arena, error)) {
             return false;
         }
     }

@@ -14,6 +14,10 @@ bool profile_read_objects(struct profile *profile, const struct sections *sectio
 
 bool profile_read_choices(const struct sections *sections, const struct section *attributes,
                           struct arena *arena, struct object *object, struct error *error);
+/* Of an input, an output or a bit: its `choices`, and what conversion_read_display reads. */
+bool profile_read_display(struct profile *profile, const struct sections *sections,
+                          const struct section *attributes, struct arena *arena,
+                          struct conversion *conversion, struct error *error);
 bool profile_read_values(const struct section *attributes, struct arena *arena,
                          struct object *object, struct error *error);
 /* Warnings about one [choices]. `whole`: no object was left out as the other fieldbus's. */

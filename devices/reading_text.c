@@ -1,5 +1,7 @@
 /* How many digits a value is written with. */
+#include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "devices/scale.h"
@@ -33,8 +35,22 @@ static int places_for(double step, double bias)
     return fewest + (step * pow(10, fewest) < 1.001);
 }
 
+static struct number_text without_minus_zero(double value, int places)
+{
+    struct number_text number = number_text(value, places);
+    return number.text[strspn(number.text, "-0.")] == '\0' ? number_text(0, places) : number;
+}
+
 struct number_text reading_display(struct reading reading)
 {
+    if (reading.problem == NULL && reading.notation == NOTATION_HEX) {
+        struct number_text hex;
+        snprintf(hex.text, sizeof hex.text, "0x%0*" PRIX32, reading.places, reading.raw);
+        return hex;
+    }
+    if (reading.problem == NULL && reading.notation == NOTATION_ROUNDED) {
+        return without_minus_zero(reading.value, reading.places);
+    }
     if (reading.step == 0 || reading.problem != NULL) {
         return reading_text(reading);
     }
@@ -43,6 +59,15 @@ struct number_text reading_display(struct reading reading)
         fabs(reading.value) >= 1e15) {
         return close_text(reading.value, reading.step / 2);
     }
-    struct number_text number = number_text(reading.value, places);
-    return number.text[strspn(number.text, "-0.")] == '\0' ? number_text(0, places) : number;
+    return without_minus_zero(reading.value, places);
+}
+
+void describe_reading(struct reading reading, struct error *message)
+{
+    if (reading.name != NULL) {
+        error_append(message, "%s", reading.name);
+    } else {
+        error_append(message, "%s%s%s", reading_display(reading).text,
+                     reading.unit[0] != '\0' ? " " : "", reading.unit);
+    }
 }

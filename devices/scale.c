@@ -15,19 +15,6 @@ enum {
 static const double powers_of_ten[MAX_DECIMALS + 1] = {1,   1e1, 1e2, 1e3, 1e4,
                                                        1e5, 1e6, 1e7, 1e8, 1e9};
 
-bool conversion_read(const struct section *attributes, struct conversion *conversion,
-                     struct error *error)
-{
-    conversion->unit = section_text(attributes, "unit", "");
-    if (!section_real(attributes, "scale", &conversion->factor, error) ||
-        !section_real(attributes, "add", &conversion->bias, error)) {
-        return false;
-    }
-    double size = fabs(conversion->factor);
-    return (size >= 1e-30 && size <= 1e30) ||
-           FAIL_AT(error, attributes->place, "scale: its size must be 1e-30 to 1e30");
-}
-
 static const char *unit_of(const struct conversion *conversion, const struct scale *scales)
 {
     if (conversion->channel == NO_CHANNEL) {
@@ -43,9 +30,19 @@ static int decimals_of(const struct conversion *conversion, const struct scale *
     return scaled ? scales[conversion->channel].decimals : 0;
 }
 
+/* Multiplying first keeps a full scale exact: 27648 * 10 / 27648. */
+static struct fraction factor_of(const struct conversion *conversion)
+{
+    struct fraction exact = conversion->exact;
+    return exact.under != 0 && exact.over / exact.under == conversion->factor
+               ? exact
+               : (struct fraction){conversion->factor, 1};
+}
+
 static double physical(const struct conversion *conversion, int decimals, double number)
 {
-    return number / powers_of_ten[decimals] * conversion->factor + conversion->bias;
+    struct fraction factor = factor_of(conversion);
+    return number / powers_of_ten[decimals] * factor.over / factor.under + conversion->bias;
 }
 
 static double raw_step(struct field field, double number)
@@ -58,7 +55,21 @@ struct reading reading_spoilt(struct reading reading, const char *problem)
 {
     reading.problem = problem;
     reading.value = NAN;
+    reading.name = NULL;
     return reading;
+}
+
+static void add_looks(const struct conversion *conversion, uint32_t raw, struct reading *reading)
+{
+    const struct choice *named =
+        choice_for(conversion->names, conversion->name_count, reading->value);
+    reading->name = named != NULL ? named->text : NULL;
+    reading->notation = conversion->notation;
+    reading->places = conversion->places;
+    reading->raw = raw;
+    if (conversion->notation == NOTATION_FIXED_POINT && conversion->bias == 0) {
+        reading->decimals = conversion->places;
+    }
 }
 
 struct reading conversion_reading(const struct conversion *conversion, const struct scale *scales,
@@ -88,6 +99,7 @@ struct reading conversion_reading(const struct conversion *conversion, const str
     }
     reading.step = conversion->shown_step > 0 ? conversion->shown_step : reading.step;
     reading.fixed_step = conversion->shown_step > 0;
+    add_looks(conversion, raw, &reading);
     reading.single &= isfinite((float)reading.value);
     return isfinite(reading.value) ? reading : reading_spoilt(reading, "not a number");
 }
@@ -97,6 +109,8 @@ static struct number_text end_text(const struct conversion *conversion, const st
 {
     struct conversion without_codes = *conversion;
     without_codes.code_count = 0;
+    /* A rounded end might lie outside, and hex would hide a sign. */
+    without_codes.notation = NOTATION_USUAL;
     uint32_t raw = 0;
     field_raw(conversion->field, number, &raw);
     return reading_display(conversion_reading(&without_codes, scales, raw));
@@ -109,7 +123,9 @@ bool conversion_raw(const struct conversion *conversion, const struct scale *sca
     if (decimals == DECIMALS_UNKNOWN) {
         return FAIL(error, "its decimal places are not known; state them with `decimals`");
     }
-    double number = (value - conversion->bias) / conversion->factor * powers_of_ten[decimals];
+    struct fraction factor = factor_of(conversion);
+    double number =
+        (value - conversion->bias) * factor.under / factor.over * powers_of_ten[decimals];
     bool counts = conversion->channel == NO_CHANNEL && conversion->factor == 1 &&
                   conversion->field.type != FIELD_FLOAT;
     if (counts && number != round(number)) {
@@ -189,14 +205,70 @@ static bool check_notation(const struct conversion *conversion, const char *unit
                 text, cause);
 }
 
-bool conversion_parse(const struct conversion *conversion, const char *text,
-                      struct given_value *given, struct error *error)
+static bool parse_number(const struct conversion *conversion, const char *text,
+                         struct given_value *given, struct error *error)
 {
     const char *unit = conversion->channel == NO_CHANNEL ? conversion->unit : NULL;
     *given = (struct given_value){.text = text};
     return check_notation(conversion, unit, text, error) &&
            ((unit != NULL && *unit == '\0' && parse_suffixed_hex(text, &given->number)) ||
             parse_real(text, &given->number, &given->unit, error));
+}
+
+/* What is shown as 0xFFFF can be given like that, though it is -1. */
+static void take_as_bits(const struct conversion *conversion, struct given_value *given)
+{
+    struct field bits = conversion->field;
+    double lowest = 0;
+    double highest = 0;
+    field_range(bits, &lowest, &highest);
+    double same = 0;
+    bool is_pattern = has_pattern_prefix(given->text) || name_after(given->text, "0x") != NULL ||
+                      parse_suffixed_hex(given->text, &same);
+    if (is_pattern && given->number > highest && given->number <= highest - lowest) {
+        given->number += 2 * lowest;
+    }
+}
+
+/* With the names 0="10 Hz" and 1="50 Hz", whoever types 50 hardly wants that raw value. */
+static bool check_not_a_name(const struct conversion *conversion, const struct given_value *given,
+                             struct error *error)
+{
+    if (choice_for(conversion->names, conversion->name_count, given->number) != NULL) {
+        return true;
+    }
+    for (size_t i = 0; i < conversion->name_count; i++) {
+        const struct choice *named = &conversion->names[i];
+        double number = 0;
+        const char *unit = NULL;
+        if (name_after(named->text, given->text) != NULL &&
+            parse_real(named->text, &number, &unit, error) && number == given->number) {
+            return FAIL(error, "%s has no name; for \"%s\", write that in full, or its number %s",
+                        given->text, named->text, number_text((double)named->value, 0).text);
+        }
+    }
+    return true;
+}
+
+bool conversion_parse(const struct conversion *conversion, const char *text,
+                      struct given_value *given, struct error *error)
+{
+    struct error of_names = {""};
+    *given = (struct given_value){.text = text};
+    bool may_be_name = conversion->name_count > 0 && !parse_real(text, &given->number, NULL, error);
+    if (may_be_name &&
+        choice_find(conversion->names, conversion->name_count, text, &given->number, &of_names)) {
+        return true;
+    }
+    bool good = parse_number(conversion, text, given, error);
+    if (may_be_name &&
+        (!good || (given->unit != NULL && !unit_equal(given->unit, conversion->unit)))) {
+        return FAIL(error, "%s", of_names.text);
+    }
+    if (good && conversion->notation == NOTATION_HEX) {
+        take_as_bits(conversion, given);
+    }
+    return good && check_not_a_name(conversion, given, error);
 }
 
 static bool has_unit(const struct given_value *given)

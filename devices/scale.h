@@ -4,6 +4,7 @@
 
 #include "base/number.h"
 #include "devices/type_name.h"
+#include "devices/value_names.h"
 
 enum {
     IMAGE_MAX_BYTES = 244, /* of a station, in each direction */
@@ -25,15 +26,32 @@ struct code {
     const char *meaning;
 };
 
+struct fraction {
+    double over;
+    double under;
+};
+
+enum notation {
+    NOTATION_USUAL,
+    NOTATION_HEX,         /* for people */
+    NOTATION_ROUNDED,     /* to `places`, for people */
+    NOTATION_FIXED_POINT, /* the device's number has that many places, and the factor says so */
+};
+
 struct conversion {
     struct field field;
     int channel; /* whose scale applies, or NO_CHANNEL */
     double factor;
+    struct fraction exact; /* the factor as it was written; heeded while it equals that */
     double bias;
     double shown_step; /* how fine a quotient is shown to people; or 0 */
     const char *unit;  /* without a channel */
     const struct code *codes;
     size_t code_count;
+    enum notation notation;
+    int places;
+    const struct choice *names; /* of a signal's values */
+    size_t name_count;
 };
 
 struct reading {
@@ -45,6 +63,11 @@ struct reading {
     double step;      /* to the nearest other value, if it has a `scale` or `add`; otherwise 0 */
     double bias;
     bool fixed_step; /* the step is the profile's, whatever the type */
+    /* For people: */
+    const char *name; /* of the value, or NULL; it is shown without the unit */
+    enum notation notation;
+    int places; /* after the point, or hex digits */
+    uint32_t raw;
 };
 
 /* A caller's value. Text is parsed into one once; it becomes bytes with the scale then in force. */
@@ -59,23 +82,36 @@ struct given_value {
 #define SCALE_UNKNOWN_TEXT "scale unknown"
 #define PLAIN_CONVERSION ((struct conversion){.channel = NO_CHANNEL, .factor = 1, .unit = ""})
 
-/* Reads the attributes `scale`, `add` and `unit`. */
+/* Reads the attributes `scale`, `add` and `unit`. The numbers may be fractions: 3000/16384. */
 bool conversion_read(const struct section *attributes, struct conversion *conversion,
                      struct error *error);
+
+#define CONVERSION_DISPLAY_KEYS "decimals", "values", "display", "format", "show", "base", "hex"
+
+/* Reads those attributes, once the field and the scale are known. */
+bool conversion_read_display(const struct section *attributes, struct arena *arena,
+                             struct conversion *conversion, struct error *error);
+/* Whether its names suit its field, and none can be mistaken. `line` is where they come from. */
+bool conversion_check_names(const struct conversion *conversion, const struct setting *line,
+                            struct error *error);
 
 struct reading conversion_reading(const struct conversion *conversion, const struct scale *scales,
                                   uint32_t raw);
 struct reading reading_spoilt(struct reading reading, const char *problem);
 /* For programs and logs, with every digit. */
 struct number_text reading_text(struct reading reading);
-/* For people: the digits that one raw step justifies. No two raw values look the same. */
+/* For people: in its notation, or else with the digits that tell any two raw values apart. */
 struct number_text reading_display(struct reading reading);
+/* For people: appends its name, or else that number and its unit. */
+void describe_reading(struct reading reading, struct error *message);
 
 /* Rounds a scaled value to the nearest digit, and refuses what doesn't fit. */
 bool conversion_raw(const struct conversion *conversion, const struct scale *scales, double value,
                     uint32_t *raw, struct error *error);
 
-/* A number, and any unit behind it. Refuses a PLC's bit pattern unless the value is its own bits.
+/*
+ * A value's name; or a number, and any unit behind it. Refuses a PLC's bit pattern unless the value
+ * is its own bits.
  */
 bool conversion_parse(const struct conversion *conversion, const char *text,
                       struct given_value *given, struct error *error);

@@ -41,6 +41,23 @@ static bool check_settable(const struct signal *signal, struct error *error)
     return signal->unavailable == NULL || FAIL(error, "%s", signal->unavailable);
 }
 
+bool signal_parse_value(const struct signal *signal, const char *text, struct given_value *given,
+                        struct error *error)
+{
+    const struct conversion *conversion = &signal->conversion;
+    bool is_bit = conversion->field.bit_count == 1;
+    bool on = false;
+    /* Names come first, since "on" may be the name of 0. */
+    if (is_bit && conversion->name_count > 0 && conversion_parse(conversion, text, given, error)) {
+        return true;
+    }
+    if (is_bit && parse_yes_no(text, &on, error)) {
+        *given = (struct given_value){.text = text, .number = on};
+        return true;
+    }
+    return conversion_parse(conversion, text, given, error);
+}
+
 bool signal_parse(const struct signal *signal, const char *text, struct given_value *given,
                   struct error *error)
 {
@@ -51,12 +68,14 @@ bool signal_parse(const struct signal *signal, const char *text, struct given_va
     if (signal->kind == SIGNAL_BYTES) {
         return parse_hex(text, given->bytes, sizeof given->bytes, &given->length, error);
     }
-    bool on = false;
-    if (signal->conversion.field.bit_count == 1 && parse_yes_no(text, &on, error)) {
-        given->number = on;
-        return true;
-    }
-    return conversion_parse(&signal->conversion, text, given, error);
+    return signal_parse_value(signal, text, given, error);
+}
+
+static bool check_no_edge(const struct signal *signal, uint32_t raw, struct error *error)
+{
+    return (raw & signal->edge_bits) == 0 ||
+           FAIL(error, "bit %d of that value is a command; leave it 0, and fire it by its own name",
+                __builtin_ctz(raw & signal->edge_bits));
 }
 
 bool signal_encode(const struct signal *signal, const struct scale *scales,
@@ -71,7 +90,8 @@ bool signal_encode(const struct signal *signal, const struct scale *scales,
                FAIL(error, "it takes %zu bytes, not %zu", signal->length, given->length);
     }
     return conversion_check_unit(&signal->conversion, scales, given, error) &&
-           conversion_raw(&signal->conversion, scales, given->number, &value->raw, error);
+           conversion_raw(&signal->conversion, scales, given->number, &value->raw, error) &&
+           check_no_edge(signal, value->raw, error);
 }
 
 void signal_put(const struct signal *signal, const struct signal_value *value, uint8_t *outputs)
@@ -79,8 +99,25 @@ void signal_put(const struct signal *signal, const struct signal_value *value, u
     if (signal->kind == SIGNAL_BYTES) {
         memcpy(outputs, value->bytes, signal->length);
     } else {
-        field_put(signal->conversion.field, outputs, value->raw);
+        uint32_t kept = field_get(signal->conversion.field, outputs) & signal->edge_bits;
+        field_put(signal->conversion.field, outputs, (value->raw & ~signal->edge_bits) | kept);
     }
+}
+
+bool signals_overlap(const struct signal *left, const struct signal *right)
+{
+    return left->output == right->output &&
+           (left->kind == SIGNAL_BYTES || right->kind == SIGNAL_BYTES ||
+            field_shared_bits(left->conversion.field, right->conversion.field) != 0);
+}
+
+bool signal_contains(const struct signal *word, const struct signal *part)
+{
+    struct field outer = word->conversion.field;
+    struct field inner = part->conversion.field;
+    return word->output == part->output && inner.bit_count > 0 &&
+           inner.bit_count < field_bits(outer) &&
+           (unsigned)__builtin_popcount(field_shared_bits(outer, inner)) == inner.bit_count;
 }
 
 bool signal_is_logged(const struct signal *signal)

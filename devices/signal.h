@@ -34,9 +34,10 @@ struct signal {
     enum signal_kind kind;
     bool output;
     struct conversion conversion;
-    unsigned part;     /* of an input: which of its station's frames carries it */
-    size_t length;     /* of SIGNAL_BYTES */
-    size_t flag_count; /* of SIGNAL_WORD */
+    unsigned part;      /* of an input: which of its station's frames carries it */
+    size_t length;      /* of SIGNAL_BYTES */
+    uint32_t edge_bits; /* of an output's raw value: commands inside it, which a set leaves alone */
+    size_t flag_count;  /* of SIGNAL_WORD */
     struct condition *conditions;
     size_t condition_count;
     const char *unavailable; /* why this control cannot be used, or NULL */
@@ -69,7 +70,10 @@ struct signal_value {
 /* For SIGNAL_BYTES the reading says only whether the bytes are fresh. */
 struct reading signal_read(const struct signal *signal, struct image image);
 
-/* Takes a number with an optional unit, on or off for a bit, or hex for SIGNAL_BYTES. */
+/* A value's name, a number with an optional unit, or on or off for a bit. For inputs too. */
+bool signal_parse_value(const struct signal *signal, const char *text, struct given_value *given,
+                        struct error *error);
+/* The same for an output that can be set; or hex for SIGNAL_BYTES. */
 bool signal_parse(const struct signal *signal, const char *text, struct given_value *given,
                   struct error *error);
 bool signal_encode(const struct signal *signal, const struct scale *scales,
@@ -77,10 +81,15 @@ bool signal_encode(const struct signal *signal, const struct scale *scales,
                    struct error *error);
 void signal_put(const struct signal *signal, const struct signal_value *value, uint8_t *outputs);
 
+/* Whether both are outputs or both inputs, and have a bit in common. */
+bool signals_overlap(const struct signal *left, const struct signal *right);
+/* Whether `part` is some of the bits of `word`, but not all. */
+bool signal_contains(const struct signal *word, const struct signal *part);
+
 /* Appends the titles of a status word's active bits. */
 void describe_flags(const struct signal *word, struct image image, struct error *message);
 
-/* Appends a valid value without its unit: a number, hex, or a word's active bits. */
+/* Appends a valid value without its unit: a number, its name, hex, or a word's active bits. */
 void describe_value(const struct signal *signal, struct image image, struct error *message);
 
 /* Whether it gets a column in a log. Flags are in their word, and edges have no value. */

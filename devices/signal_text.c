@@ -11,7 +11,8 @@ void describe_flags(const struct signal *word, struct image image, struct error 
         }
         error_append(message, "%s%s", separator, flag->title);
         if (flag->conversion.field.bit_count > 1) {
-            error_append(message, " %s", reading_text(reading).text);
+            error_append(message, " %s",
+                         reading.name != NULL ? reading.name : reading_display(reading).text);
         }
         separator = ", ";
     }
@@ -31,6 +32,7 @@ void describe_value(const struct signal *signal, struct image image, struct erro
             message, "%s",
             hex_spaced(signal->output ? image.outputs : image.inputs, signal->length).text);
     } else {
-        error_append(message, "%s", reading_display(reading).text);
+        error_append(message, "%s",
+                     reading.name != NULL ? reading.name : reading_display(reading).text);
     }
 }
