@@ -56,6 +56,11 @@ enum object_refusal {
     REFUSAL_OTHER,
 };
 
+struct object_links {
+    const struct object *const *items;
+    size_t count;
+};
+
 struct object {
     const char *name;
     const char *title;
@@ -67,10 +72,14 @@ struct object {
     enum object_access access;
     enum object_purpose purpose;
     bool write_only;
-    bool read_acts;             /* so it is read only when it is named */
-    bool rounds_up;             /* the device may keep a larger value than it was given */
-    const struct object *needs; /* must not be 0 while this one is written; or NULL */
-    bool is_text;               /* its value is given and shown as a text */
+    bool read_acts;               /* so it is read only when it is named */
+    bool rounds_up;               /* the device may keep a larger value than it was given */
+    const struct object *needs;   /* must not be 0 while this one is written; or NULL */
+    struct object_links discards; /* settings that the device clears when this one changes */
+    struct object_links at_most;  /* constants whose product is this model's largest value */
+    struct object_links
+        fixed_unless;     /* constants; it is read-only unless their product is over 1 */
+    bool is_text;         /* its value is given and shown as a text */
     struct eds_type wide; /* of such a one that is no text in the device; else it has no name */
     size_t max_length;    /* of a text */
     struct conversion conversion;

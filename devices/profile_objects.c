@@ -129,13 +129,14 @@ static void warn_of_unused_attributes(struct profile *profile, const struct sect
 }
 
 static bool read_object(struct profile *profile, const struct sections *sections,
-                        const struct setting *line, struct arena *arena, struct error *error)
+                        const struct setting *line, struct section *kept, struct arena *arena,
+                        struct error *error)
 {
-    static const char *const keys[] = {"type",  "slot",  "index",      "canopen",   "access",
-                                       "title", "min",   "max",        "choices",   "channel",
-                                       "scale", "add",   "unit",       "codes",     "length",
-                                       "order", "is",    "sim",        "sim_value", "values",
-                                       "bit",   "needs", "write_only", "rounds_up", NULL};
+    static const char *const keys[] = {
+        "type",   "slot",       "index",     "canopen",  "access",    "title",        "min",
+        "max",    "choices",    "channel",   "scale",    "add",       "unit",         "codes",
+        "length", "order",      "is",        "sim",      "sim_value", "values",       "bit",
+        "needs",  "write_only", "rounds_up", "discards", "at_most",   "fixed_unless", NULL};
     static const char *const accesses[] = {OBJECT_ACCESS_NAMES, NULL};
     static const char *const purposes[] = {"none", "type", "firmware", "serial",
                                            "load", "save", "restart",  NULL};
@@ -181,6 +182,7 @@ static bool read_object(struct profile *profile, const struct sections *sections
         return false;
     }
     warn_of_unused_attributes(profile, &attributes, object, arena);
+    *kept = attributes;
     return name_index_add(&profile->object_names, object->name, profile->object_count++, arena) ||
            FAIL_MEMORY(error);
 }
@@ -239,11 +241,13 @@ bool profile_read_objects(struct profile *profile, const struct sections *sectio
         return FAIL_AT(error, section->place, "more than the limit of %d objects", MAX_OBJECTS);
     }
     profile->objects = arena_alloc(arena, count, sizeof *profile->objects);
-    if (profile->objects == NULL) {
+    struct section *attributes = arena_alloc(arena, count, sizeof *attributes);
+    if (profile->objects == NULL || attributes == NULL) {
         return FAIL_MEMORY(error);
     }
     for (size_t i = 0; i < count; i++) {
-        if (!read_object(profile, sections, &section->settings[i], arena, error)) {
+        if (!read_object(profile, sections, &section->settings[i],
+                         &attributes[profile->object_count], arena, error)) {
             return false;
         }
     }
@@ -253,5 +257,9 @@ bool profile_read_objects(struct profile *profile, const struct sections *sectio
                                    arena);
         }
     }
-    return link_channels(profile, sections_find(sections, "channels", ""), arena, error);
+    bool good = link_channels(profile, sections_find(sections, "channels", ""), arena, error);
+    for (size_t i = 0; good && i < profile->object_count; i++) {
+        good = profile_link_object(profile, &attributes[i], &profile->objects[i], arena, error);
+    }
+    return good;
 }

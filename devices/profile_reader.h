@@ -9,6 +9,8 @@ bool profile_read_simulation(struct profile *profile, const struct section *sect
                              struct arena *arena, struct error *error);
 bool profile_read_data(struct profile *profile, const struct sections *sections,
                        struct arena *arena, struct error *error);
+bool profile_link_object(const struct profile *profile, const struct section *attributes,
+                         struct object *object, struct arena *arena, struct error *error);
 bool profile_read_objects(struct profile *profile, const struct sections *sections,
                           struct arena *arena, struct error *error);
 

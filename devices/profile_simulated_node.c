@@ -10,7 +10,7 @@
 static const char *const node_keys[] = {
     "boot_up", "sized_replies", "indexed_aborts", "block_transfer", "pdo_at_start", "lss",
     "alarm",   "rpm",           "mapping",        "rpdo_mapping",   "absent",       "value.",
-    "mirror.", "discards.",     "pdo1.",          "pdo2.",          "pdo3.",        "pdo4."};
+    "mirror.", "pdo1.",         "pdo2.",          "pdo3.",          "pdo4."};
 
 struct node_reader {
     struct profile *profile;
@@ -200,17 +200,14 @@ static bool read_about_object(const struct node_reader *reader, const struct set
     if (name != NULL) {
         return read_value(reader, line, name);
     }
-    bool mirrors = (name = setting_after(line, "mirror.")) != NULL;
-    if (!mirrors && (name = setting_after(line, "discards.")) == NULL) {
+    if ((name = setting_after(line, "mirror.")) == NULL) {
         return read_content(reader, line);
     }
     const struct object *object = find(reader, line, name, true);
     if (object == NULL) {
         return false;
     }
-    struct simulated_object *habits = habits_of(reader, object);
-    return mirrors ? (habits->mirrors = find(reader, line, line->value, true)) != NULL
-                   : read_list(reader, line, true, &habits->discards);
+    return (habits_of(reader, object)->mirrors = find(reader, line, line->value, true)) != NULL;
 }
 
 static bool read_line(const struct node_reader *reader, const struct section *section,

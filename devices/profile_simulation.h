@@ -28,7 +28,6 @@ struct object_list {
 struct simulated_object {
     bool absent;                  /* in this model */
     const struct object *mirrors; /* it shows that one's value, in its own type; or NULL */
-    struct object_list discards;  /* these become 0 when it changes */
 };
 
 /* What a selected PDO carries for one value of its source. */

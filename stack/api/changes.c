@@ -153,6 +153,9 @@ static void note_outcomes(const struct restore_plan *plan, pbdp_changes *changes
     for (size_t i = 0; i < changes->count; i++) {
         if (plan->steps[i].state != RESTORE_SAME) {
             changes->items[kept] = changes->items[i];
+            /* If memory runs out, the dump's value stays. */
+            const char *after = keep_text(changes, dump_entry_text(plan->steps[i].saved).text);
+            changes->items[kept].after = after != NULL ? after : changes->items[kept].after;
             changes->items[kept++].state = states[plan->steps[i].state];
         }
     }
@@ -180,6 +183,9 @@ pbdp_status pbdp_restore(pbdp_bus *bus, const char *station, const pbdp_dump *du
     if (status == PBDP_OK) {
         status =
             (flags & PBDP_RESTORE_WRITE) != 0 ? restore_write(&access, &job.plan, &error) : PBDP_OK;
+        if (status == PBDP_OK && !restore_check_complete(&job.plan, &error)) {
+            status = PBDP_DEVICE_FAILED;
+        }
         note_outcomes(&job.plan, *changes);
     } else {
         discard(changes);

@@ -132,6 +132,15 @@ void access_await_station(struct access *access)
     bus_unlock(access->bus);
 }
 
+/* A signed number is never sent short, so one byte at sub-index 0 is how many entries follow. */
+static bool is_count_of_entries(const struct access *access, const struct object *object)
+{
+    enum field_type type = object->conversion.field.type;
+    return access_protocol(access) == PROTOCOL_CANOPEN && object->address.entry == 0 &&
+           access->last.data.length == 1 && !object->is_text &&
+           (type == FIELD_INT16 || type == FIELD_INT32);
+}
+
 pbdp_status access_read_record(struct access *access, const struct object *object,
                                struct record *record, struct error *error)
 {
@@ -142,6 +151,14 @@ pbdp_status access_read_record(struct access *access, const struct object *objec
                   "the device sent more than the file's type %s holds; read it with --object %s, "
                   "and without the file",
                   object_type_name(object), object->canopen);
+        status = PBDP_DEVICE_FAILED;
+    }
+    if (status == PBDP_OK && is_count_of_entries(access, object)) {
+        const struct profile *profile = access_station(access)->profile;
+        const struct object *first = profile_object_at(profile, object->address.group, 1);
+        error_set(error, NOWHERE, "this model has a count of entries at %s, and no value%s%s",
+                  object->canopen, first != NULL ? "; try " : "", first != NULL ? first->name : "");
+        access->last.refusal = REFUSAL_NO_ENTRY;
         status = PBDP_DEVICE_FAILED;
     }
     *record = status == PBDP_OK ? access->last.data : (struct record){.length = 0};

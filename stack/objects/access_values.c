@@ -4,6 +4,7 @@
 #include "stack/bus/bus.h"
 #include "stack/engine/station.h"
 #include "stack/objects/access.h"
+#include "stack/objects/edits.h"
 
 static pbdp_status read_scale(struct access *access, const struct object *object,
                               struct scale *scales, struct error *error)
@@ -209,6 +210,23 @@ static pbdp_status check_needs(struct access *access, const struct object *objec
     return status;
 }
 
+static void warn_of_discards(struct access *access, const struct object *object)
+{
+    const struct station *station = access_station(access);
+    const struct object *original =
+        object->access == OBJECT_COPY ? dump_original(station->profile, object) : NULL;
+    struct object_links discards = (original != NULL ? original : object)->discards;
+    struct error text;
+    error_set(&text, NOWHERE, "%s: a change of %s makes the device discard", station->name,
+              object->name);
+    for (size_t i = 0; i < discards.count; i++) {
+        error_append(&text, "%s %s", i > 0 ? "," : "", discards.items[i]->name);
+    }
+    if (discards.count > 0) {
+        bus_add_event(access->bus, EVENT_WARNING, text.text, "; write those after it");
+    }
+}
+
 pbdp_status access_write(struct access *access, const struct object *object,
                          const struct given_value *given, struct object_value *value,
                          struct error *error)
@@ -232,7 +250,11 @@ pbdp_status access_write(struct access *access, const struct object *object,
     if (!object_encode_value(object, scales, given, &record, error)) {
         return PBDP_BAD_CALL;
     }
-    status = access_write_record(access, object, &record, &(bool){false}, error);
+    bool written = false;
+    status = access_write_record(access, object, &record, &written, error);
+    if (written || access->last.in_doubt) {
+        warn_of_discards(access, object);
+    }
     return status != PBDP_OK || object_decode(object, scales, &record, value, error)
                ? status
                : PBDP_DEVICE_FAILED;

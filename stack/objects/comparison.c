@@ -6,6 +6,7 @@
 
 #include "devices/profile_file.h"
 #include "stack/objects/edits.h"
+#include "stack/objects/model.h"
 
 static void report(struct comparison *comparison, const struct dump_entry *left,
                    const struct dump_entry *right)
@@ -104,7 +105,7 @@ static void note_foreign(const struct comparison *comparison, const struct dump 
 }
 
 static void compare_entry(struct comparison *comparison, const struct dump_entry *entry,
-                          const struct dump_entry *other)
+                          const struct dump_entry *other, bool canopen)
 {
     /* Or a misspelt name, or an edited "access", would keep an entry out of sight. */
     if (!counts(comparison, entry) &&
@@ -122,7 +123,11 @@ static void compare_entry(struct comparison *comparison, const struct dump_entry
         note(comparison, "the place of %s differs: slot %u, index %u -> slot %u, index %u",
              entry->name, entry->slot, entry->index, other->slot, other->index);
     }
-    if (other == NULL || !same(entry, other)) {
+    if (canopen && comparison->unread != NULL && other != NULL &&
+        (entry->error != NULL || other->error != NULL)) {
+        comparison->not_compared++;
+        comparison->unread(comparison->context, entry, other);
+    } else if (other == NULL || !same(entry, other)) {
         report(comparison, entry, other);
     }
 }
@@ -130,6 +135,13 @@ static void compare_entry(struct comparison *comparison, const struct dump_entry
 bool dump_compare(struct comparison *comparison, const struct dump *left, const struct dump *right,
                   const char *left_path, struct error *error)
 {
+    comparison->other_kind =
+        !model_check_settings(left, left_path, right, "the second side", error) ||
+        !model_check_settings(right, "the second side", left, left_path, error);
+    if (comparison->other_kind) {
+        return false;
+    }
+    bool canopen = left->protocol == PROTOCOL_CANOPEN || right->protocol == PROTOCOL_CANOPEN;
     note_origins(comparison, left, right);
     note_foreign(comparison, left, right->protocol);
     if (!comparison->partial) {
@@ -137,7 +149,8 @@ bool dump_compare(struct comparison *comparison, const struct dump *left, const 
     }
     for (size_t i = 0; i < left->count; i++) {
         if (!dump_entry_is_foreign(left, &left->entries[i], right->protocol)) {
-            compare_entry(comparison, &left->entries[i], dump_find(right, left->entries[i].name));
+            compare_entry(comparison, &left->entries[i], dump_find(right, left->entries[i].name),
+                          canopen);
         }
     }
     for (size_t i = 0; !comparison->partial && i < right->count; i++) {

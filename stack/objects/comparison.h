@@ -10,16 +10,20 @@ struct comparison {
     void *context;
     /* A side that lacks the object is NULL. */
     void (*differs)(void *context, const struct dump_entry *left, const struct dump_entry *right);
+    /* On CANopen, for one that a side could not read. If NULL, that counts as a difference. */
+    void (*unread)(void *context, const struct dump_entry *left, const struct dump_entry *right);
     void (*note)(void *context, const char *text);
 
     size_t compared;
     size_t differences;
+    size_t not_compared;
+    bool other_kind; /* why it failed */
     size_t only_left;
     size_t only_right;
     size_t passed_over; /* on the left, since they are no settings */
 };
 
-/* Fails if there was nothing to compare. */
+/* Fails if there was nothing to compare, or if the sides are different kinds of device. */
 bool dump_compare(struct comparison *comparison, const struct dump *left, const struct dump *right,
                   const char *left_path, struct error *error);
 

@@ -6,6 +6,7 @@
 
 #include "base/bytes.h"
 #include "base/name.h"
+#include "stack/objects/model.h"
 
 /* After so many in a row the device is gone, and each further try would only cost a time-out. */
 enum {
@@ -176,6 +177,10 @@ static pbdp_status take_objects(struct taker *taker, dump_progress *progress)
         if (progress != NULL) {
             progress(i + 1, dump->profile->object_count);
         }
+    }
+    dump->cut_short = taker->broken_reads == MAX_BROKEN_READS;
+    if (!model_check_profile(dump, taker->error)) {
+        return PBDP_DEVICE_FAILED;
     }
     struct scale scales[MAX_CHANNELS];
     dump_scales(dump, station->scales, scales);

@@ -51,6 +51,7 @@ struct dump {
     size_t count;
     struct name_index names;
     size_t failed;
+    bool cut_short; /* the device or the bus failed while it was taken */
     struct warnings warnings;
 };
 

@@ -80,7 +80,7 @@ static bool disagrees(const struct dump_entry *entry, const struct scale *dumped
            !dump_same_value(entry, &(struct dump_entry){.value = raw.text, .unit = ""});
 }
 
-const char *dump_original_name(const struct profile *profile, const struct object *copy)
+const struct object *dump_original(const struct profile *profile, const struct object *copy)
 {
     struct error name;
     const struct object *original =
@@ -93,6 +93,12 @@ const char *dump_original_name(const struct profile *profile, const struct objec
             original = profile_find_object(profile, name.text, &(struct error){""});
         }
     }
+    return original;
+}
+
+const char *dump_original_name(const struct profile *profile, const struct object *copy)
+{
+    const struct object *original = dump_original(profile, copy);
     return original != NULL ? original->name : "the setting that it is a copy of";
 }
 

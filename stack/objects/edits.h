@@ -19,4 +19,7 @@ const char *dump_original_name(const struct profile *profile, const struct objec
 /* Adds a warning for each value that disagrees with its bytes. */
 void dump_warn_of_edits(struct dump *dump);
 
+/* That setting itself, or NULL. */
+const struct object *dump_original(const struct profile *profile, const struct object *copy);
+
 #endif

@@ -4,6 +4,7 @@
 
 #include "devices/eds_profile.h"
 #include "stack/objects/edits.h"
+#include "stack/objects/model.h"
 #include "stack/objects/selection.h"
 
 static bool is_setting(const struct dump_entry *entry)
@@ -231,16 +232,30 @@ static bool is_settable(struct dump *saved, const struct dump_entry *entry, cons
     return is_setting(entry) && present != NULL && !present->absent;
 }
 
+static bool is_unread(const struct dump *live, const struct dump_entry *entry)
+{
+    return live->protocol == PROTOCOL_CANOPEN && !entry->has_raw && entry->error != NULL &&
+           !dump_entry_is_excused(entry);
+}
+
+/* No other setting rests on a text, as a limit's switch does on its level. */
+static bool can_do_without(const struct dump *live, const struct dump_entry *entry)
+{
+    return is_unread(live, entry) && !live->cut_short && entry->object->is_text &&
+           !object_is_wide(entry->object);
+}
+
 static bool plan_steps(struct dump *saved, const struct dump *live, const struct scale *stated,
                        struct restore_plan *plan, struct error *error)
 {
     struct scale dumped_scales[MAX_CHANNELS];
-    struct scale scales[MAX_CHANNELS];
+    *plan =
+        (struct restore_plan){.steps = arena_alloc(&saved->arena, live->count, sizeof *plan->steps),
+                              .arena = &saved->arena};
+    struct scale *scales = plan->scales;
     dump_scales(saved, stated, dumped_scales);
     dump_scales(live, stated, scales);
     learn_target_scales(saved, scales);
-    *plan = (struct restore_plan){
-        .steps = arena_alloc(&saved->arena, saved->count, sizeof *plan->steps)};
     if (plan->steps == NULL) {
         return FAIL_MEMORY(error);
     }
@@ -250,15 +265,18 @@ static bool plan_steps(struct dump *saved, const struct dump *live, const struct
         if (!is_settable(saved, entry, live)) {
             continue;
         }
+        const struct dump_entry *present = dump_find(live, entry->name);
+        if (can_do_without(live, present)) {
+            warn_at(&saved->warnings, &saved->arena, NOWHERE,
+                    "%s could not be read, and is left as it is: %s", entry->name, present->error);
+            error_append(&plan->unread, "%s%s", plan->unread.text[0] != '\0' ? ", " : "",
+                         entry->name);
+            continue;
+        }
         if (!plan_step(entry, live, scales, dumped_scales, &step, error)) {
             return false;
         }
-        size_t at = plan->count++;
-        for (; at > 0 && plan->steps[at - 1].saved->object->order > entry->object->order; at--) {
-            plan->steps[at] = plan->steps[at - 1];
-        }
-        plan->steps[at] = step;
-        plan->due += step.state == RESTORE_DUE;
+        restore_add_step(plan, &step);
     }
     return true;
 }
@@ -275,8 +293,12 @@ static pbdp_status check_reached(const struct restoration *job, const struct acc
 {
     for (size_t i = 0; i < job->saved.count; i++) {
         const struct dump_entry *live = dump_find(&job->live, job->saved.entries[i].name);
-        if (is_setting(&job->saved.entries[i]) && live->unreached) {
+        if (is_setting(&job->saved.entries[i]) &&
+            (live->unreached || is_unread(&job->live, live)) && !can_do_without(&job->live, live)) {
             error_set(error, NOWHERE, "%s could not be read: %s", live->name, live->error);
+            if (!live->unreached) {
+                error_append(error, ". Remove its entry to restore the other settings");
+            }
             return access_check_bus(access, error) == PBDP_OK ? PBDP_DEVICE_FAILED
                                                               : PBDP_BUS_FAILED;
         }
@@ -334,13 +356,18 @@ pbdp_status restoration_plan(struct restoration *job, struct access *access,
     if (status != PBDP_OK) {
         return refuse(status, "nothing was written", error);
     }
-    if (!check_device(&job->saved, &job->live, error)) {
+    if (!model_check_settings(&job->saved, job->path, &job->live, "this device", error) ||
+        !check_device(&job->saved, &job->live, error)) {
         return refuse(PBDP_DEVICE_FAILED, "nothing was written", error);
     }
     if (!plan_steps(&job->saved, &job->live, access_station(access)->scales, &job->plan, error)) {
         return refuse(PBDP_BAD_FILE, job->path, error);
     }
     leave_out_driven(job, access);
+    if (!model_check_plan(&job->plan, &job->live, error) ||
+        !restore_keep_discarded(&job->plan, &job->live, error)) {
+        return refuse(PBDP_DEVICE_FAILED, "nothing was written", error);
+    }
     warn_of_foreign_ids(job);
     if (job->saved.serial != NULL && job->live.serial != NULL &&
         strcmp(job->saved.serial, job->live.serial) != 0) {

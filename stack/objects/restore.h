@@ -13,10 +13,13 @@ enum restore_state {
 };
 
 struct restore_step {
-    const struct dump_entry *saved;
+    const struct dump_entry *saved; /* once it is written, what the device has made of that */
     const struct dump_entry *live;
     struct record wanted;
     enum restore_state state;
+    const struct object *discarded_by; /* if it is due only since that one is written */
+    bool from_device; /* the file has no value, so it keeps the one it has until it is discarded */
+    bool discarded;   /* and not yet written back */
 };
 
 /* The steps are the file's settings, in the order of writing. The saved dump's arena owns them. */
@@ -24,6 +27,10 @@ struct restore_plan {
     struct restore_step *steps;
     size_t count;
     size_t due;
+    struct error unread; /* the names of the settings that are left out for that reason */
+    struct arena *arena;
+    struct scale scales[MAX_CHANNELS]; /* that the device will have */
+    bool (*stop_wanted)(void);         /* the caller's, or NULL */
 };
 
 struct restoration {
@@ -44,7 +51,22 @@ pbdp_status restoration_plan(struct restoration *job, struct access *access,
 
 void restoration_free(struct restoration *job);
 
-/* Stops at the first failure. The steps' states then say exactly what was written. */
+/* The plan must have room. */
+struct restore_step *restore_add_step(struct restore_plan *plan, const struct restore_step *step);
+struct restore_step *restore_find_step(const struct restore_plan *plan,
+                                       const struct object *object);
+
+/* Adds the settings that the plan's writes discard. Fails if one could not be put back. */
+bool restore_keep_discarded(struct restore_plan *plan, const struct dump *live,
+                            struct error *error);
+
+/* Fails if the plan leaves out a setting that could not be read. */
+bool restore_check_complete(const struct restore_plan *plan, struct error *error);
+
+/*
+ * Stops at the first failure, or when that is wanted, but still puts back what it has switched on
+ * or discarded. The steps' states then say exactly what was written.
+ */
 pbdp_status restore_write(struct access *access, struct restore_plan *plan, struct error *error);
 
 #endif

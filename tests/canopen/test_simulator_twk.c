@@ -3,7 +3,7 @@
 
 #define ENCODER (&rig->wire->nodes[0])
 #define MODEL_BENCH CAN_BUS "[station angle]\naddress = 1\ndevice = model.ini\n"
-#define NO_SPEED "absent = speed, speed_old, speed_gate_time, speed_in_pdos\n"
+#define NO_SPEED "absent = speed, speed_old, speed_channel1, speed_gate_time, speed_in_pdos\n"
 #define STILL "rpm = sine mean=0 amplitude=0\n"
 #define STEADY "rpm = sine mean=60 amplitude=0\n"
 
@@ -63,7 +63,8 @@ static void each_layout_is_a_few_lines(void **state)
         {STEADY, 0x4000, "281: 00 04 00 00 9A 01", 0x60300010},
         {STEADY, 0x4001, "281: FF FB FF 00 66 FE", 0x60300010},
         {STEADY "mapping = position:16, speed\n", 0x4000, "281: 00 04 9A 01", 0x60300010},
-        {STEADY "absent = speed, speed_gate_time, speed_in_pdos\nmapping = position, speed_old\n",
+        {STEADY "absent = speed, speed_gate_time, speed_in_pdos\nmapping = position, speed_old, "
+                "speed_channel1\n",
          0, "281: 00 04 00 00 9A 01", 0x20100010},
     };
     for (size_t i = 0; i < COUNT_OF(models); i++) {

@@ -107,6 +107,21 @@ static void an_mp55_ends_equal(void **state)
     assert_contains(pbdp("restore", "edited.json", AT("5")).err, "it is a link setting");
 }
 
+static void an_mp55_keeps_its_points_when_only_its_zero_is_restored(void **state)
+{
+    (void)state;
+    dump("5", "mp55");
+    struct outcome written = pbdp("write", AT("5"), "--device", "mp55", "sensor_zero_signal=500",
+                                  "point2_signal_float=1.5");
+    done(written);
+    assert_contains(written.err, "sensor_zero_signal makes the device discard point1_signal_float");
+    const char *plan = done(
+        pbdp("restore", "before.json", AT("5"), "--only", "sensor_zero_signal_float", "--yes"));
+    assert_in_order(plan, "point2_signal_float: 1.5 mV/V again, since sensor_zero_signal_float",
+                    "Written and read back:");
+    assert_string_equal(done(pbdp("read", AT("5"), "--object", "3151.1")), "0000c03f\n");
+}
+
 static void a_twk_ends_equal_with_its_scaling_off(void **state)
 {
     (void)state;
@@ -131,6 +146,7 @@ static void a_twk_ends_equal_with_its_scaling_off(void **state)
     rounded = pbdp("restore", "edited.json", AT("1"), "--yes", "--save", "1");
     assert_contains(done(rounded), "Saved");
     assert_contains(rounded.err, "up from 20480 to 32768");
+    assert_in_order(rounded.out, "Written and read back:", "-> 32768\n");
 }
 
 static void a_t12_dump_crosses_the_fieldbuses(void **state)
@@ -168,6 +184,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(both_t12_models_end_equal),
         cmocka_unit_test(an_mp55_ends_equal),
+        cmocka_unit_test(an_mp55_keeps_its_points_when_only_its_zero_is_restored),
         cmocka_unit_test(a_twk_ends_equal_with_its_scaling_off),
         cmocka_unit_test(a_t12_dump_crosses_the_fieldbuses),
     };

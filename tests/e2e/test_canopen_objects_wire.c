@@ -1,88 +1,5 @@
 /* The frames of the object commands, against a scripted adapter whose replies are literal bytes. */
-#include <fcntl.h>
-#include <poll.h>
-#include <signal.h>
-#include <sys/wait.h>
-#include <termios.h>
-#include <unistd.h>
-
-#include "tests/support/simulator.h"
-
-#define AT "--port", "slcan:wire", "--baud", "1M", "--timeout", "20s", "--address", "1"
-#define IS_TWK "4018100100000000=431810010D010000 4018100200000000=4318100200600000 "
-#define IS_MP55 "4012240100000000=42122401E5040000 4020210100000000=422021010300AAAA "
-
-/* Every frame that pbdp has sent, a line each. */
-static char sent[1 << 18];
-
-/* The script has REQUEST=REPLY pairs for node 1. Any other request gets "no such object". */
-static void answer(int adapter, const char *line, const char *script)
-{
-    char key[20];
-    char reply[32];
-    if (strncmp(line, "t6018", 5) != 0) {
-        return;
-    }
-    snprintf(key, sizeof key, "%.16s=", line + 5);
-    const char *pair = strstr(script, key);
-    snprintf(reply, sizeof reply, "t5818%.16s\r", pair != NULL ? pair + 17 : "8000000000000206");
-    assert_int_equal(write(adapter, reply, strlen(reply)), strlen(reply));
-}
-
-static int open_adapter(int *keeper)
-{
-    int adapter = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
-    char name[64];
-    struct termios raw;
-    assert_true(adapter >= 0 && grantpt(adapter) == 0 && unlockpt(adapter) == 0 &&
-                ptsname_r(adapter, name, sizeof name) == 0);
-    *keeper = open(name, O_RDWR | O_NOCTTY | O_CLOEXEC);
-    assert_int_equal(tcgetattr(*keeper, &raw), 0);
-    cfmakeraw(&raw);
-    assert_int_equal(tcsetattr(*keeper, TCSANOW, &raw), 0);
-    unlink(scratch_path("wire"));
-    assert_int_equal(symlink(name, scratch_path("wire")), 0);
-    return adapter;
-}
-
-static bool has_ended(struct process process)
-{
-    siginfo_t info = {0};
-    return waitid(P_PID, (id_t)process.pid, &info, WEXITED | WNOHANG | WNOWAIT) != 0 ||
-           info.si_pid != 0;
-}
-
-static struct outcome serve(const char *script, const char *const *arguments)
-{
-    int keeper = -1;
-    int adapter = open_adapter(&keeper);
-    struct process process = process_start(arguments, -1);
-    char line[64];
-    size_t length = 0;
-    size_t used = 0;
-    sent[0] = '\0';
-    for (bool ended = false, more = true; more || !ended;) {
-        ended = has_ended(process);
-        more = poll(&(struct pollfd){adapter, POLLIN, 0}, 1, 10) > 0 &&
-               read(adapter, &line[length], 1) == 1;
-        if (more && line[length] == '\r') {
-            line[length] = '\0';
-            if (length > 0 && strchr("tTrR", line[0]) != NULL) {
-                used += (size_t)snprintf(sent + used, sizeof sent - used, "%s\n", line);
-                assert_memory_equal(line, "t6018", 5); /* so no NMT, and nothing else */
-            }
-            answer(adapter, line, script);
-            length = 0;
-        } else if (more) {
-            assert_true(++length < sizeof line);
-        }
-    }
-    close(adapter);
-    close(keeper);
-    return process_finish(process);
-}
-
-#define with(script, ...) serve(script, (const char *[]){PBDP_PROGRAM, __VA_ARGS__, NULL})
+#include "tests/e2e/scripted_node.h"
 
 static void raw_bytes_are_as_on_the_wire(void **state)
 {
@@ -124,7 +41,8 @@ static void a_dump_takes_what_a_model_has(void **state)
 {
     (void)state;
     const char *table =
-        done(with(IS_MP55 "4010100000000000=4F10100002000000", "dump", AT, "--device", "mp55"));
+        done(with(IS_MP55 "4010100000000000=4F10100002000000 4090210100000000=8000000000000206 *",
+                  "dump", AT, "--device", "mp55"));
     assert_contains(table, "1010.0   action    save_communication_0          2\n");
     assert_contains(table,
                     "2190.1   setting   filter                        (absent on this model)");
@@ -136,16 +54,12 @@ static void a_dump_takes_what_a_model_has(void **state)
     assert_lacks(sent, "t60182");
 
     struct outcome failed =
-        with(IS_TWK "4008100000000000=8008100001000405 4003650000000000=4B03650000900000", "dump",
-             AT, "--device", "twk");
+        with(WHOLE_TWK "4008100000000000=8008100001000405 4003650000000000=4B03650000900000",
+             "dump", AT, "--device", "twk");
     assert_int_equal(failed.status, 1);
-    assert_contains(failed.err, "1 of 54 objects");
+    assert_contains(failed.err, "1 of 55 objects");
     assert_contains(failed.out, "36864 (EEPROM fault (write any setting, then save), sensor fault");
 }
-
-#define TWK_DUMP(entries)                                                                          \
-    "{\"version\": 1, \"device\": {\"profile\": \"twk\", \"protocol\": \"canopen\"}, "             \
-    "\"objects\": [" entries "]}"
 
 static void an_absent_setting_is_no_difference_and_no_failure(void **state)
 {
@@ -153,14 +67,16 @@ static void an_absent_setting_is_no_difference_and_no_failure(void **state)
     scratch_file("bench.ini", "[bus]\nprotocol = canopen\nport = slcan:wire\nbaud = 1M\n"
                               "cycle = 10ms\ntimeout = 20s\n[station angle]\naddress = 1\n"
                               "device = twk\nobject.cycle_time = 7\n");
-    scratch_file("with.json", TWK_DUMP("{\"name\": \"speed_gate_time\", \"value\": 50}"));
-    scratch_file("without.json",
-                 TWK_DUMP("{\"name\": \"speed_gate_time\", \"value\": null, \"absent\": true}"));
-    const char *has_speed = IS_TWK "4011200000000000=4B11200064000000";
+    scratch_file("with.json", DUMP_OF("twk", "{\"name\": \"speed_gate_time\", \"value\": 50}"));
+    scratch_file(
+        "without.json",
+        DUMP_OF("twk", "{\"name\": \"speed_gate_time\", \"value\": null, \"absent\": true}"));
+    const char *has_speed = WHOLE_TWK "4011200000000000=4B11200064000000";
+    const char *no_speed = WHOLE_TWK "4011200000000000=8011200000000206";
     struct outcome outcomes[] = {
-        with(IS_TWK, "diff", "with.json", "bench.ini", "angle"),
-        with(IS_TWK, "restore", "with.json", "bench.ini", "angle", "--yes"),
-        with(has_speed, "diff", "without.json", AT),
+        with(no_speed, "diff", "with.json", "bench.ini", "angle", "--partial"),
+        with(no_speed, "restore", "with.json", "bench.ini", "angle", "--yes"),
+        with(has_speed, "diff", "without.json", AT, "--partial"),
         with(has_speed, "restore", "without.json", AT, "--yes")};
     for (size_t i = 0; i < sizeof outcomes / sizeof *outcomes; i++) {
         done(outcomes[i]);
@@ -168,8 +84,7 @@ static void an_absent_setting_is_no_difference_and_no_failure(void **state)
         assert_contains(outcomes[i].err, "absent");
     }
     assert_lacks(sent, "t60182");
-    done(with(IS_TWK "2310100173617665=6010100100000000", "restore", "without.json", AT, "--yes",
-              "--save", "save"));
+    done(with(no_speed, "restore", "without.json", AT, "--yes", "--save", "save"));
     assert_contains(sent, "t60182310100173617665\n");
 }
 

@@ -7,13 +7,14 @@
 
 static _Atomic(struct pbdp_bus *) running_bus;
 static atomic_bool caught;
+static atomic_bool deferred;
 
 static void on_signal(int number)
 {
     (void)number;
     struct pbdp_bus *bus = atomic_load(&running_bus);
-    atomic_store(&caught, true);
-    if (bus != NULL) {
+    bool again = atomic_exchange(&caught, true);
+    if (bus != NULL && (again || !atomic_load(&deferred))) {
         bus_request_stop(bus);
     }
 }
@@ -35,6 +36,15 @@ void interrupt_catch(struct pbdp_bus *bus)
         signal(SIGTSTP, SIG_IGN);
         signal(SIGTTOU, SIG_IGN);
         signal(SIGTTIN, SIG_IGN);
+    }
+}
+
+void interrupt_defer(bool defer)
+{
+    atomic_store(&deferred, defer);
+    struct pbdp_bus *bus = atomic_load(&running_bus);
+    if (!defer && bus != NULL && interrupted()) {
+        bus_request_stop(bus);
     }
 }
 

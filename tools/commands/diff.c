@@ -13,14 +13,25 @@ enum {
     MANY_MISSING = 3
 };
 
-/* Into the list, or as a line if that is NULL. */
-static void report(void *list, const struct dump_entry *left, const struct dump_entry *right)
+static void add_pair(json_t *document, const char *key, const struct dump_entry *left,
+                     const struct dump_entry *right)
+{
+    if (json_object_get(document, key) == NULL) {
+        json_object_set_new(document, key, json_array());
+    }
+    json_array_append_new(json_object_get(document, key),
+                          json_pack("{s:s, s:o?, s:o?}", "name",
+                                    left != NULL ? left->name : right->name, "a",
+                                    left != NULL ? dump_entry_json(left) : NULL, "b",
+                                    right != NULL ? dump_entry_json(right) : NULL));
+}
+
+/* Into the document, or as a line if that is NULL. */
+static void report(void *document, const struct dump_entry *left, const struct dump_entry *right)
 {
     const char *name = left != NULL ? left->name : right->name;
-    if (list != NULL) {
-        json_array_append_new(list, json_pack("{s:s, s:o?, s:o?}", "name", name, "a",
-                                              left != NULL ? dump_entry_json(left) : NULL, "b",
-                                              right != NULL ? dump_entry_json(right) : NULL));
+    if (document != NULL) {
+        add_pair(document, "differences", left, right);
     } else {
         print_line(stdout, "%s: %s -> %s", name,
                    left != NULL ? dump_entry_text(left).text : "(not there)",
@@ -28,9 +39,24 @@ static void report(void *list, const struct dump_entry *left, const struct dump_
     }
 }
 
-static void print_note(void *list, const char *text)
+static void report_unread(void *document, const struct dump_entry *left,
+                          const struct dump_entry *right)
 {
-    (void)list;
+    bool left_failed = left->error != NULL && !left->absent;
+    bool right_failed = right->error != NULL && !right->absent;
+    if (document != NULL) {
+        add_pair(document, "not_compared", left, right);
+    }
+    print_line(stderr, "%s could not be compared, since it was not read on %s: %s", left->name,
+               !right_failed ? "the first side"
+               : left_failed ? "either side"
+                             : "the second side",
+               right_failed ? right->error : left->error);
+}
+
+static void print_note(void *document, const char *text)
+{
+    (void)document;
     print_line(stderr, "note: %s", text);
 }
 
@@ -60,21 +86,28 @@ static enum exit_status compare(const struct dump *left, const struct dump *righ
 {
     struct comparison comparison = {.all = option_text(arguments, "all") != NULL,
                                     .partial = option_text(arguments, "partial") != NULL,
-                                    .context = json ? json_array() : NULL,
+                                    .context = json ? json_pack("{s:[]}", "differences") : NULL,
                                     .differs = report,
+                                    .unread = report_unread,
                                     .note = print_note};
     struct error error;
-    bool vacuous = !dump_compare(&comparison, left, right, arguments->operands[0], &error);
-    if (vacuous) {
+    bool failed = !dump_compare(&comparison, left, right, arguments->operands[0], &error);
+    if (failed) {
         json_decref(comparison.context);
         print_line(stderr, "%s", error.text);
     } else if (json) {
-        print_json(json_pack("{s:o}", "differences", comparison.context));
+        print_json(comparison.context);
     } else if (comparison.differences == 0) {
-        print_line(stderr, "no difference%s", comparison.all ? "" : " in the settings");
+        print_line(stderr, "no difference%s",
+                   comparison.not_compared > 0 ? " in what could be compared"
+                   : comparison.all            ? ""
+                                               : " in the settings");
     }
     print_hints(&comparison);
-    return vacuous ? EXIT_WRONG_CALL : comparison.differences == 0 ? EXIT_DONE : EXIT_FAILED;
+    if (failed) {
+        return comparison.other_kind ? EXIT_FAILED : EXIT_WRONG_CALL;
+    }
+    return comparison.differences + comparison.not_compared == 0 ? EXIT_DONE : EXIT_FAILED;
 }
 
 static void warn_of_edits(struct dump *dump, const char *path)

@@ -1,5 +1,6 @@
 #include "stack/objects/restore.h"
 #include "stack/objects/stored.h"
+#include "tools/cli/interrupt.h"
 #include "tools/cli/print.h"
 #include "tools/dump/take.h"
 
@@ -54,6 +55,17 @@ static bool prepare(struct order *order, const struct arguments *arguments, stru
            check_save(order, error) && restoration_check(&order->job, error);
 }
 
+static void print_step(const struct restore_step *step)
+{
+    if (step->discarded_by != NULL) {
+        print_line(stdout, "  %s: %s again, since %s discards it", step->saved->name,
+                   dump_entry_text(step->saved).text, step->discarded_by->name);
+    } else {
+        print_line(stdout, "  %s: %s -> %s", step->saved->name, dump_entry_text(step->live).text,
+                   dump_entry_text(step->saved).text);
+    }
+}
+
 static void print_steps(const struct restore_plan *plan, enum restore_state state,
                         const char *heading)
 {
@@ -64,24 +76,42 @@ static void print_steps(const struct restore_plan *plan, enum restore_state stat
                 print_line(stdout, "%s", heading);
             }
             heading = NULL;
-            print_line(stdout, "  %s: %s -> %s", step->saved->name,
-                       dump_entry_text(step->live).text, dump_entry_text(step->saved).text);
+            print_step(step);
         }
     }
     fflush(stdout);
+}
+
+static enum exit_status check_complete(struct order *order)
+{
+    struct error error;
+    if (restore_check_complete(&order->job.plan, &error)) {
+        return EXIT_DONE;
+    }
+    if (order->save_to != NULL) {
+        error_append(&error, ". Nothing was saved; remove those entries to save the rest");
+    }
+    return target_fail(&order->target, PBDP_DEVICE_FAILED, NULL, &error);
 }
 
 static enum exit_status write_plan(struct order *order)
 {
     struct error error;
     struct object_value value;
+    bool deferring = target_protocol(&order->target) == PROTOCOL_CANOPEN;
+    order->job.plan.stop_wanted = deferring ? interrupted : NULL;
+    interrupt_defer(deferring);
     pbdp_status status = restore_write(&order->target.access, &order->job.plan, &error);
+    interrupt_defer(false);
     print_steps(&order->job.plan, RESTORE_WRITTEN, "Written and read back:");
     print_steps(&order->job.plan, RESTORE_UNCERTAIN, "Uncertain; check these on the device:");
     print_steps(&order->job.plan, RESTORE_REFUSED, "Failed, and not written:");
     print_steps(&order->job.plan, RESTORE_DUE, "Not written:");
     if (status != PBDP_OK) {
         return target_fail(&order->target, status, "restore stopped", &error);
+    }
+    if (check_complete(order) != EXIT_DONE) {
+        return EXIT_FAILED;
     }
     if (order->save_to == NULL) {
         if (order->save != NULL && order->job.plan.due > 0) {
@@ -117,7 +147,8 @@ static enum exit_status plan_and_write(struct order *order)
     print_warnings(&order->job.warnings);
     print_steps(&order->job.plan, RESTORE_DUE, "To write, in this order:");
     if (order->job.plan.due == 0) {
-        print_line(stdout, "The device has these settings already.");
+        print_line(stdout, "The device has %s settings already.",
+                   order->job.plan.unread.text[0] != '\0' ? "the other" : "these");
     }
     if (order->confirmed) {
         return write_plan(order);
@@ -125,7 +156,7 @@ static enum exit_status plan_and_write(struct order *order)
     if (order->job.plan.due > 0 || order->save_to != NULL) {
         print_line(stdout, "Nothing was written. Add --yes to carry this out.");
     }
-    return EXIT_DONE;
+    return check_complete(order);
 }
 
 static enum exit_status restore(const struct arguments *arguments)

@@ -193,10 +193,8 @@ enum sim_abort sim_device_write(struct sim_node *node, struct sim_entry *entry, 
     if (refusal != SIM_ABORT_NONE) {
         return refusal;
     }
-    const struct object_list *discards =
-        &node->model.objects[object - node->station->profile->objects].discards;
-    for (size_t i = 0; i < discards->count && raw != sim_value(node, entry); i++) {
-        sim_assign(node, sim_entry_of(node, discards->items[i].object), 0);
+    for (size_t i = 0; i < object->discards.count && raw != sim_value(node, entry); i++) {
+        sim_assign(node, sim_entry_of(node, object->discards.items[i]), 0);
     }
     if (entry->source != SIM_RECORD) {
         carry_out(node, entry, raw);

@@ -96,7 +96,8 @@ typedef enum pbdp_change_state {
 
 /*
  * The values are as in "100 Hz"; one that was not read is its reason, in brackets. A side that
- * lacks the object is NULL. Of a restore, `before` is the device's value and `after` the dump's.
+ * lacks the object is NULL. Of a restore, `before` is the device's value and `after` the dump's,
+ * or what the device has rounded that to.
  * Any result but `name` may be NULL.
  */
 PBDP_API pbdp_status pbdp_changes_get(const pbdp_changes *changes, size_t index, const char **name,
