@@ -145,7 +145,8 @@ static void a_twk_is_read_in_every_layout(void **state)
         {"mapping = position", "281: 00 0C 00 00\n"},
         {"mapping = position:16, speed\nvalue.operating_mode = 0x4000", "281: 00 0C 00 FF\n"},
         {"value.operating_mode = 0x4000", "281: 00 0C 00 00 00 FF\n"},
-        {"mapping = position, speed_old\nabsent = speed, speed_gate_time, speed_in_pdos",
+        {"mapping = position, speed_old\nabsent = speed, speed_channel1, speed_gate_time, "
+         "speed_in_pdos",
          "281: 00 0C 00 00 00 FF\n"}};
     struct forced values[] = {{0x600400, 3072}, {0x603000, 0xFF00}, {0x201000, 0xFF00}, {0}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {

@@ -63,8 +63,8 @@ static void each_layout_is_a_few_lines(void **state)
         {STEADY, 0x4000, "281: 00 04 00 00 9A 01", 0x60300010},
         {STEADY, 0x4001, "281: FF FB FF 00 66 FE", 0x60300010},
         {STEADY "mapping = position:16, speed\n", 0x4000, "281: 00 04 9A 01", 0x60300010},
-        {STEADY "absent = speed, speed_gate_time, speed_in_pdos\nmapping = position, speed_old, "
-                "speed_channel1\n",
+        {STEADY "absent = speed, speed_channel1, speed_gate_time, speed_in_pdos\nmapping = "
+                "position, speed_old\n",
          0, "281: 00 04 00 00 9A 01", 0x20100010},
     };
     for (size_t i = 0; i < COUNT_OF(models); i++) {

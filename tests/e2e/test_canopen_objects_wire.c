@@ -61,16 +61,19 @@ static void a_dump_takes_what_a_model_has(void **state)
     assert_contains(failed.out, "36864 (EEPROM fault (write any setting, then save), sensor fault");
 }
 
+#define SHARED "{\"name\": \"heartbeat_time\", \"value\": 0}, "
+
 static void an_absent_setting_is_no_difference_and_no_failure(void **state)
 {
     (void)state;
     scratch_file("bench.ini", "[bus]\nprotocol = canopen\nport = slcan:wire\nbaud = 1M\n"
                               "cycle = 10ms\ntimeout = 20s\n[station angle]\naddress = 1\n"
                               "device = twk\nobject.cycle_time = 7\n");
-    scratch_file("with.json", DUMP_OF("twk", "{\"name\": \"speed_gate_time\", \"value\": 50}"));
-    scratch_file(
-        "without.json",
-        DUMP_OF("twk", "{\"name\": \"speed_gate_time\", \"value\": null, \"absent\": true}"));
+    scratch_file("with.json",
+                 DUMP_OF("twk", SHARED "{\"name\": \"speed_gate_time\", \"value\": 50}"));
+    scratch_file("without.json",
+                 DUMP_OF("twk", SHARED
+                         "{\"name\": \"speed_gate_time\", \"value\": null, \"absent\": true}"));
     const char *has_speed = WHOLE_TWK "4011200000000000=4B11200064000000";
     const char *no_speed = WHOLE_TWK "4011200000000000=8011200000000206";
     struct outcome outcomes[] = {
