@@ -14,10 +14,10 @@ static void raw_bytes_are_as_on_the_wire(void **state)
                         "0300\n");
     assert_string_equal(done(with(script, "read", AT, "--object", "1008")), "456e636f64657221\n");
     done(with(script, "write", AT, "--object", "2190.1", "--data", "BE 03"));
-    assert_string_equal(sent, "t60182B902101BE030000\n");
+    assert_string_equal(sent, "t60182B902101BE030000\nt60184000100000000000\n");
     scratch_bytes("bytes", "\xBE\x03", 2);
     done(with(script, "write", AT, "--object", "2190.1", "--data-file", "bytes"));
-    assert_string_equal(sent, "t60182B902101BE030000\n");
+    assert_string_equal(sent, "t60182B902101BE030000\nt60184000100000000000\n");
     with(script, "read", AT, "--object", "1008", "--block");
     assert_memory_equal(sent, "t6018A4081000", 13);
 }
