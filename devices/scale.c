@@ -45,6 +45,12 @@ static double physical(const struct conversion *conversion, int decimals, double
     return number / powers_of_ten[decimals] * factor.over / factor.under + conversion->bias;
 }
 
+double conversion_step(const struct conversion *conversion, const struct scale *scales)
+{
+    int decimals = decimals_of(conversion, scales);
+    return fabs(conversion->factor) / powers_of_ten[decimals == DECIMALS_UNKNOWN ? 0 : decimals];
+}
+
 static double raw_step(struct field field, double number)
 {
     float size = fabsf((float)number);

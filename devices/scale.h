@@ -97,6 +97,8 @@ bool conversion_check_names(const struct conversion *conversion, const struct se
 
 struct reading conversion_reading(const struct conversion *conversion, const struct scale *scales,
                                   uint32_t raw);
+/* What one raw unit is worth, without a sign. Unknown decimal places count as none. */
+double conversion_step(const struct conversion *conversion, const struct scale *scales);
 struct reading reading_spoilt(struct reading reading, const char *problem);
 /* For programs and logs, with every digit. */
 struct number_text reading_text(struct reading reading);

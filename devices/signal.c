@@ -90,7 +90,10 @@ bool signal_encode(const struct signal *signal, const struct scale *scales,
                FAIL(error, "it takes %zu bytes, not %zu", signal->length, given->length);
     }
     return conversion_check_unit(&signal->conversion, scales, given, error) &&
-           conversion_raw(&signal->conversion, scales, given->number, &value->raw, error) &&
+           (signal->limits.min != NULL || signal->limits.max != NULL
+                ? limits_raw(signal->limits, &signal->conversion, scales, given->number,
+                             &value->raw, error)
+                : conversion_raw(&signal->conversion, scales, given->number, &value->raw, error)) &&
            check_no_edge(signal, value->raw, error);
 }
 

@@ -2,8 +2,8 @@
 #ifndef DEVICES_SIGNAL_H
 #define DEVICES_SIGNAL_H
 
+#include "devices/limits.h"
 #include "devices/role.h"
-#include "devices/scale.h"
 
 enum {
     IMAGE_MAX_PARTS = 32
@@ -49,6 +49,7 @@ struct signal {
     const char *initial_text;
     const char *safe_text;
     bool resets; /* to its initial value, whenever its station stops operating */
+    struct limits limits;
     struct role role;
 };
 

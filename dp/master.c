@@ -317,6 +317,10 @@ static void request_done(void *context, time_ns now, const struct fdl_frame *rep
         slave->inputs_time = master->cycle_start;
     }
     dp_master_report(master, slave, news, now);
+    if (slave->inputs_valid && master->observer.inputs_came != NULL) {
+        master->observer.inputs_came(master->observer.context, (size_t)(slave - master->slaves),
+                                     now);
+    }
 }
 
 void dp_master_init(struct dp_master *master, const struct dp_master_config *config,

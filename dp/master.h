@@ -28,6 +28,8 @@ struct dp_observer {
     void (*cycle_begins)(void *context, time_ns now);
     /* Every slave has had its turn, and valid inputs are this cycle's. */
     void (*cycle_done)(void *context, time_ns now);
+    /* Outputs that are changed now go out with the next request. May be NULL. */
+    void (*inputs_came)(void *context, size_t index, time_ns now);
 };
 
 enum dp_phase {

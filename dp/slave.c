@@ -254,7 +254,7 @@ static unsigned on_exchange(struct dp_slave *slave, const struct fdl_frame *repl
     slave->odd_replies = 0;
     slave->fault = DP_FAULT_NONE;
     slave->exchanges++;
-    if (!slave->sent_in_operate || slave->confirmed_version == slave->sent_version) {
+    if (!slave->sent_in_operate || slave->confirmed_version >= slave->sent_version) {
         return 0;
     }
     slave->confirmed_version = slave->sent_version;

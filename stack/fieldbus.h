@@ -2,6 +2,7 @@
 #ifndef STACK_FIELDBUS_H
 #define STACK_FIELDBUS_H
 
+#include "devices/object.h"
 #include "devices/protocol.h"
 #include "devices/signal.h"
 
@@ -30,6 +31,9 @@ struct fieldbus {
     /* Gives a named signal, whose type is known, its offset and its part. */
     bool (*place_signal)(struct bench_reader *reader, const struct section *attributes,
                          struct station *station, struct signal *signal);
+    /* Whether writing that object sets the output. NULL if no object ever does. */
+    bool (*output_is_in)(const struct station *station, const struct signal *output,
+                         struct object_address address);
     /* Once all stations are known: their watchdogs, and the bus's ages. */
     bool (*finish_bus)(struct bench_reader *reader, const struct sections *sections);
 

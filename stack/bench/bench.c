@@ -9,6 +9,9 @@
 #include "stack/bench/reader.h"
 #include "stack/fieldbus.h"
 
+#define DEFAULT_SAFE_TIME (2 * TIME_SECOND)
+#define MAX_SAFE_TIME (3600 * TIME_SECOND)
+
 /* A tty's path is seen from the bench file, also behind `slcan:`. */
 static const char *place_port(struct bench *bench, const char *port)
 {
@@ -72,10 +75,11 @@ static bool read_whole_bench(struct bench_reader *reader, const struct section *
 
 static bool read_bus(struct bench_reader *reader, const struct section *head)
 {
-    static const char *const keys[] = {"version",  "port",        "baud",     "cycle", "auto_clear",
-                                       "priority", "lock_memory", "protocol", NULL};
-    static const char *const of_the_bench[] = {"version", "auto_clear", "priority", "lock_memory",
-                                               NULL};
+    static const char *const keys[] = {"version",    "port",     "baud",        "cycle",
+                                       "auto_clear", "priority", "lock_memory", "protocol",
+                                       "safe_time",  NULL};
+    static const char *const of_the_bench[] = {"version",     "auto_clear", "priority",
+                                               "lock_memory", "safe_time",  NULL};
     static const char *const protocols[] = {PROTOCOL_NAMES, NULL};
     const struct section *section = reader->bus;
     struct bench *bench = reader->bench;
@@ -95,11 +99,27 @@ static bool read_bus(struct bench_reader *reader, const struct section *head)
            bench->bus.fieldbus->read_bus(reader);
 }
 
+static bool read_safe_time(struct bench_reader *reader, const struct section *head)
+{
+    struct bench *bench = reader->bench;
+    for (size_t i = 0; i < bench->station_count; i++) {
+        bench->has_safe_values |= bench->stations[i].safe_value_count > 0;
+    }
+    bench->safe_time = DEFAULT_SAFE_TIME;
+    bench_warn_unused(reader,
+                      bench->has_safe_values || reader->options->only_bus != NULL ||
+                              reader->options->only_station != NULL
+                          ? NULL
+                          : section_find(head, "safe_time"),
+                      "without a `safe.NAME` in some station");
+    return section_duration(head, "safe_time", 0, MAX_SAFE_TIME, &bench->safe_time, reader->error);
+}
+
 static bool read_auto_clear(struct bench_reader *reader, const struct section *head)
 {
     const struct setting *setting = section_find(head, "auto_clear");
     struct bench *bench = reader->bench;
-    bool on = false;
+    bool on = bench->has_safe_values || bench->trip_count > 0;
     if (setting != NULL && !parse_yes_no(setting->value, &on, reader->error)) {
         return section_duration(head, "auto_clear", TIME_MS, BENCH_MAX_WATCHDOG, &bench->auto_clear,
                                 reader->error);
@@ -127,10 +147,10 @@ static bool check_address_is_free(struct bench_reader *reader, const struct sect
 
 static bool read_station(struct bench_reader *reader, const struct section *section)
 {
-    static const char *const keys[] = {"address", "device",   "format",  "inputs",    "outputs",
-                                       "enable",  "decimals", "unit",    "decimals.", "unit.",
-                                       "pulse",   "input.",   "output.", "initial.",  "object.",
-                                       "bus",     NULL};
+    static const char *const keys[] = {
+        "address", "device",    "format", "inputs", "outputs", "enable",  "decimals",
+        "unit",    "decimals.", "unit.",  "pulse",  "input.",  "output.", "initial.",
+        "object.", "bus",       "min.",   "max.",   "rate.",   "safe.",   NULL};
     struct bench *bench = reader->bench;
     const struct fieldbus *fieldbus = bench->bus.fieldbus;
     if (section->name[0] == '\0') {
@@ -149,8 +169,10 @@ static bool read_station(struct bench_reader *reader, const struct section *sect
     section = station->completed != NULL ? station->completed : section;
     station->pulse = station_is_device(station) ? station->profile->pulse : DEFAULT_PULSE;
     if (!section_duration(section, "pulse", 0, MAX_PULSE, &station->pulse, reader->error) ||
+        !take_profile_initials(reader, station) ||
         !read_station_signals(reader, section, station) ||
-        !read_station_objects(reader, section, station)) {
+        !read_station_objects(reader, section, station) ||
+        !read_output_rules(reader, section, station)) {
         return false;
     }
     warn_of_unused_station_keys(reader, section, station);
@@ -235,7 +257,7 @@ static bool read_several(struct bench_reader *reader, const struct bus_list *lis
 
 static bool read_bench(struct bench_reader *reader, struct source source)
 {
-    static const char *const kinds[] = {"bus", "station", NULL};
+    static const char *const kinds[] = {"bus", "station", "trip", NULL};
     struct bench *bench = reader->bench;
     struct sections sections;
     if (!sections_read(source, &bench->arena, &sections, &bench->warnings, reader->error)) {
@@ -255,6 +277,7 @@ static bool read_bench(struct bench_reader *reader, struct source source)
     struct bus_list list;
     return bench_list_buses(reader, &sections, &list) && read_whole_bench(reader, list.head) &&
            (list.count == 1 ? read_alone(reader, &list, 0) : read_several(reader, &list)) &&
+           read_trips(reader, &sections) && read_safe_time(reader, list.head) &&
            read_auto_clear(reader, list.head);
 }
 
@@ -283,6 +306,15 @@ struct bench *bench_load(const char *path, const struct bench_options *options, 
                               : NULL;
     arena_free(&arena);
     return bench;
+}
+
+void bench_keep_station(struct bench *bench, size_t station)
+{
+    struct station *kept = &bench->stations[station];
+    bench->stations = bench->bus.stations = kept;
+    bench->station_count = bench->bus.station_count = 1;
+    bench->bus.cycle = bench->auto_clear = 0;
+    bench->trip_count = kept->setup_step_count = kept->setup_writes = 0;
 }
 
 void bench_free(struct bench *bench)

@@ -3,6 +3,7 @@
 #define STACK_BENCH_BENCH_H
 
 #include "devices/profile.h"
+#include "stack/bench/safeguards.h"
 
 enum {
     BENCH_VERSION = 1,
@@ -59,6 +60,11 @@ struct station {
     struct setup_step *setup_steps; /* in the order of doing */
     size_t setup_step_count;
     size_t setup_writes;
+    struct safe_value *safe_values;
+    size_t safe_value_count;
+    struct ramp *ramps;
+    size_t ramp_count;
+    bool has_trips;
 };
 
 /* Whether its signals come from a profile, and not from lines that name them. */
@@ -91,7 +97,11 @@ struct bench {
     const char *file;
     int priority; /* of a bus's thread under SCHED_FIFO; 0 is the usual scheduling */
     bool lock_memory;
-    time_ns auto_clear;   /* 0 is off */
+    time_ns auto_clear; /* 0 is off */
+    time_ns safe_time;
+    bool has_safe_values;
+    struct trip *trips;
+    size_t trip_count;
     struct bench_bus bus; /* the first, whose cycle makes the rows */
     struct bench_bus *further[BENCH_MAX_BUSES - 1];
     size_t further_count;
@@ -129,11 +139,6 @@ struct bench_options {
     bool without_run;  /* no cycles will run, so they need not fit the bit rate */
 };
 
-struct signal_ref {
-    size_t station;
-    const struct signal *signal;
-};
-
 /* NULL is a failure. */
 struct bench *bench_load(const char *path, const struct bench_options *options,
                          struct error *error);
@@ -143,6 +148,13 @@ void bench_free(struct bench *bench);
 
 /* The output bits that select a parameter set, as one number. False if the station has none. */
 bool station_selection(const struct station *station, const uint8_t *outputs, uint32_t *selection);
+
+/* An output with limits or a rate that the object holds, or NULL. */
+const struct signal *station_confined_output(const struct station *station,
+                                             struct object_address address);
+
+/* Leaves only that station, with nothing that acts by itself. */
+void bench_keep_station(struct bench *bench, size_t station);
 
 /* A signal that has no value with these scales, or NULL. */
 const struct signal *station_unscaled_signal(const struct station *station,

@@ -80,7 +80,7 @@ static bool sort_stations(struct bench_reader *reader, const struct sections *se
     }
     for (size_t i = 0; i < sections->count; i++) {
         const struct section *section = &sections->items[i];
-        if (name_equal(section->kind, "bus")) {
+        if (!name_equal(section->kind, "station")) {
             continue;
         }
         int bus = bus_of_station(list, section, reader->error);

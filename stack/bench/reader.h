@@ -70,6 +70,17 @@ bool read_station_signals(struct bench_reader *reader, const struct section *sec
 bool read_station_objects(struct bench_reader *reader, const struct section *section,
                           struct station *station);
 
+/* Before the file's, which replace them. */
+bool take_profile_initials(struct bench_reader *reader, struct station *station);
+/* Its outputs' limits, rates and safe values. */
+bool read_output_rules(struct bench_reader *reader, const struct section *section,
+                       struct station *station);
+/* Any unit passes if the device has yet to tell its own. */
+bool check_level_unit(const struct station *station, const struct signal *signal,
+                      const struct given_value *level, struct error *error);
+/* Once all stations are known. */
+bool read_trips(struct bench_reader *reader, const struct sections *sections);
+
 /* Warnings of lines that are well formed, but don't do what they seem to. */
 void warn_of_unused_station_keys(struct bench_reader *reader, const struct section *section,
                                  const struct station *station);

@@ -47,6 +47,12 @@ void bus_request_stop(struct pbdp_bus *bus)
     errno = saved;
 }
 
+void bus_request_hurry(struct pbdp_bus *bus)
+{
+    atomic_store(&bus->hurry_wanted, true);
+    bus_request_stop(bus);
+}
+
 void bus_add_event(struct pbdp_bus *bus, enum event_level level, const char *text, const char *more)
 {
     bus_lock(bus);

@@ -28,7 +28,9 @@ bool bus_start(struct pbdp_bus *bus, struct engine_plan plan, struct error *erro
 
 /* Has the bus go to Clear and release the stations. Safe in a signal handler. */
 void bus_request_stop(struct pbdp_bus *bus);
-/* Does that, and waits for it. */
+/* Cuts the safe time short. Likewise safe. */
+void bus_request_hurry(struct pbdp_bus *bus);
+/* Requests a stop, and waits for it. */
 void bus_stop(struct pbdp_bus *bus);
 /* Readable once the bus has ended. */
 int bus_ended_fd(const struct pbdp_bus *bus);

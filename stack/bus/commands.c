@@ -1,5 +1,6 @@
 #include "stack/bench/names.h"
 #include "stack/bus/parts.h"
+#include "stack/port/clock.h"
 
 pbdp_status bus_check_alive(const struct pbdp_bus *bus, struct error *error)
 {
@@ -58,7 +59,12 @@ static pbdp_status await_output(struct pbdp_bus *bus, size_t station, const char
 {
     const struct station_link *link = &bus->engine->stations[station].link;
     uint64_t version = link->outputs_version;
+    uint64_t trips = bus->engine->trips.latch.count;
     while (link->state.confirmed_version < version) {
+        if (bus->engine->trips.latch.count != trips) {
+            error_set(error, NOWHERE, "%s is dropped, since the bench has tripped", name);
+            return PBDP_DEVICE_FAILED;
+        }
         if (!bus->started || !engine_is_operating(bus->engine, station)) {
             error_set(error, NOWHERE, "%s is stored, and goes out once %s", name,
                       link->state.exchanging ? "the bus is in Operate"
@@ -109,19 +115,31 @@ pbdp_status bus_set(struct pbdp_bus *bus, const char *name, const struct given_v
     return status;
 }
 
-/* The mode may fail to come: auto-clear, a lost port or another caller can intervene. */
+static void explain_mode(const struct engine *engine, pbdp_mode mode, bool overtaken,
+                         struct error *error)
+{
+    if (mode != PBDP_OPERATE || trips_are_quiet(engine, error)) {
+        error_set(error, NOWHERE, "the bus stays in %s, since %s", mode_name(engine->mode),
+                  overtaken ? "another call or a safeguard chose that"
+                            : "a station or the port is missing; ask again once it is back");
+    } else {
+        error_prepend(error, NOWHERE, "the bench stays in Clear");
+    }
+}
+
+/* The mode may fail to come: auto-clear, a trip, a lost port or another caller can intervene. */
 static pbdp_status await_mode(struct pbdp_bus *bus, pbdp_mode mode, struct error *error)
 {
     struct engine *engine = bus->engine;
     uint64_t first_sample = engine->samples.count;
     pbdp_status status = PBDP_OK;
     while ((status = bus_check_alive(bus, error)) == PBDP_OK &&
-           (engine->phase == ENGINE_STARTING || engine->mode != mode)) {
+           (engine->phase == ENGINE_STARTING || engine->mode != mode || engine->hold.active)) {
         bool overtaken = engine->phase != ENGINE_STARTING && engine->wanted_mode != mode;
+        /* Nothing keeps a bus in Operate for good, and a hold has its own time. */
+        first_sample = engine->mode == PBDP_OPERATE ? engine->samples.count : first_sample;
         if (overtaken || (mode != PBDP_STOP && engine->samples.count > first_sample + 8)) {
-            error_set(error, NOWHERE, "the bus stays in %s, since %s", mode_name(engine->mode),
-                      overtaken ? "another call or a safeguard chose that"
-                                : "a station or the port is missing; ask again once it is back");
+            explain_mode(engine, mode, overtaken, error);
             if (mode == PBDP_OPERATE) {
                 engine_withdraw_operate(engine);
             }
@@ -146,6 +164,7 @@ pbdp_status bus_set_mode(struct pbdp_bus *bus, pbdp_mode mode, bool wait, struct
 {
     bus_lock(bus);
     pbdp_status status = bus_check_alive(bus, error);
+    bus->engine->events.now = clock_now();
     if (status == PBDP_OK && !engine_set_mode(bus->engine, mode, error)) {
         status = PBDP_DEVICE_FAILED;
     }
@@ -198,7 +217,8 @@ pbdp_status bus_wait_running(struct pbdp_bus *bus, struct error *error)
     const struct engine *engine = bus->engine;
     bus_lock(bus);
     pbdp_status status = PBDP_OK;
-    while ((status = bus_check_alive(bus, error)) == PBDP_OK && engine->samples.count == 0 &&
+    while ((status = bus_check_alive(bus, error)) == PBDP_OK &&
+           (engine->samples.count == 0 || (engine->hold.active && !engine->hold.stopping)) &&
            (engine->phase == ENGINE_STARTING || engine->wanted_mode != PBDP_STOP)) {
         bus_await(bus, TIME_NEVER);
     }
@@ -209,6 +229,14 @@ pbdp_status bus_wait_running(struct pbdp_bus *bus, struct error *error)
         engine_inspect(engine, (size_t)(station - bus->bench->stations), &details);
         error_set(error, NOWHERE, "%s (%u): %s", station->name, station->address,
                   details.problem.text);
+        status = PBDP_DEVICE_FAILED;
+    } else if (status == PBDP_OK && engine->trips.latch.latched) {
+        error_set(error, NOWHERE, "trip %s: %s", engine->trips.latch.trip->name,
+                  engine->trips.latch.cause.text);
+        status = PBDP_DEVICE_FAILED;
+    } else if (status == PBDP_OK && engine->trips.kept_from_operate &&
+               !trips_are_quiet(engine, error)) {
+        error_append(error, ", so the bench stays in Clear until that is over");
         status = PBDP_DEVICE_FAILED;
     }
     bus_unlock(bus);

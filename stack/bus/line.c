@@ -38,7 +38,11 @@ static uint64_t begin_turn(struct pbdp_bus *bus)
 {
     bus_lock(bus);
     if (atomic_load_explicit(&bus->stop_wanted, memory_order_relaxed)) {
+        bus->engine->events.now = clock_now();
         engine_stop(bus->engine);
+        if (atomic_load(&bus->hurry_wanted)) {
+            engine_hurry(bus->engine);
+        }
     }
     return bus->engine->changes + bus->engine->events.count;
 }

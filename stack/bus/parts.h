@@ -31,6 +31,7 @@ struct pbdp_bus {
     unsigned waiters;
     int ended_fd;
     atomic_bool stop_wanted;
+    atomic_bool hurry_wanted;
     atomic_bool claimed; /* by a call of pbdp_start */
     /* For the public API. */
     uint64_t event_cursor;

@@ -13,6 +13,8 @@ struct bus_status bus_status(struct pbdp_bus *bus)
         .starting = engine->phase <= ENGINE_RUNNING && engine->bringing_up &&
                     (engine->phase == ENGINE_STARTING || engine->wanted_mode != PBDP_STOP),
         .has_cycled = engine->cycles_begun > 0,
+        .held = engine->hold.active,
+        .kept_from_operate = engine->trips.kept_from_operate,
         .mode = engine->mode,
         .samples = engine->samples.count,
         .events = engine->events.count,
@@ -27,6 +29,13 @@ struct bus_status bus_status(struct pbdp_bus *bus)
     }
     bus_unlock(bus);
     return status;
+}
+
+void bus_report_trip(struct pbdp_bus *bus, struct trip_report *report)
+{
+    bus_lock(bus);
+    *report = bus->engine->trips.latch;
+    bus_unlock(bus);
 }
 
 bool bus_cycle_time(struct pbdp_bus *bus, double quantile, time_ns *time)
@@ -47,7 +56,7 @@ void bus_report_station(struct pbdp_bus *bus, size_t station, struct station_rep
     report->exchanging = own->link.state.exchanging;
     report->last_heard = link_last_heard(&own->link);
     report->command_failed = own->edges.failures > 0 || own->setup.failed_writes > 0 ||
-                             own->link.state.failed_outputs > 0;
+                             own->link.state.failed_outputs > 0 || own->safe_values_missed;
     report->scale_failed = own->scale_failed;
     bus_unlock(bus);
 }

@@ -10,7 +10,9 @@ struct bus_status {
     bool started;
     bool starting; /* a start-up is under way, and has yet to give its first sample */
     bool has_cycled;
-    bool displaced; /* another master has the bus */
+    bool displaced;         /* another master has the bus */
+    bool held;              /* Operate is sending the safe values */
+    bool kept_from_operate; /* by a trip's signal */
     pbdp_mode mode;
     uint64_t samples;
     uint64_t events;
@@ -23,6 +25,8 @@ struct bus_status {
 
 struct bus_status bus_status(struct pbdp_bus *bus);
 
+void bus_report_trip(struct pbdp_bus *bus, struct trip_report *report);
+
 /* From one cycle's start to the next: 0 gives the minimum, 1 the maximum. False before two. */
 bool bus_cycle_time(struct pbdp_bus *bus, double quantile, time_ns *time);
 
@@ -31,7 +35,8 @@ struct station_report {
     const char *state;
     bool exchanging;
     time_ns last_heard;
-    bool command_failed; /* at some time: a control bit, or an object of the bench file */
+    bool command_failed; /* at some time: a control bit, an object of the bench file, or a safe
+                            value */
     bool scale_failed;   /* in the latest sample */
 };
 

@@ -17,6 +17,20 @@ static struct port *open_port(const struct bench *bench, struct error *error)
     return can_port_open(bus->port, canopen_bus(bus)->baud_is_stated ? bus->baud : 0, error);
 }
 
+static bool output_is_in(const struct station *station, const struct signal *output,
+                         struct object_address address)
+{
+    const struct canopen_station *own = canopen_station(station);
+    for (size_t i = 0; i < own->output_count; i++) {
+        if (own->outputs[i].field.offset == output->conversion.field.offset &&
+            sdo_same_address(own->outputs[i].address,
+                             (struct sdo_address){address.group, address.entry})) {
+            return true;
+        }
+    }
+    return false;
+}
+
 const struct fieldbus canopen = {
     .protocol = PROTOCOL_CANOPEN,
     .port_prefixes = (const char *const[]){SLCAN_PREFIX, SOCKETCAN_PREFIX, NULL},
@@ -27,6 +41,7 @@ const struct fieldbus canopen = {
     .read_address = canopen_read_address,
     .read_station = canopen_read_station,
     .place_signal = canopen_place_signal,
+    .output_is_in = output_is_in,
     .finish_bus = canopen_finish_bus,
     .object_channel = "SDO",
     .lowest_address = 1,

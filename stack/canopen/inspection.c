@@ -19,12 +19,8 @@ static bool take_timeout(struct station *station, time_ns timeout, struct error 
 bool canopen_reduce_bench(struct bench *bench, size_t station, const struct bench_options *options,
                           struct error *error)
 {
-    struct station *kept = &bench->stations[station];
-    bench->stations = bench->bus.stations = kept;
-    bench->station_count = bench->bus.station_count = 1;
-    bench->bus.cycle = bench->auto_clear = 0;
-    kept->setup_step_count = kept->setup_writes = 0;
-    return take_timeout(kept, options->timeout, error);
+    bench_keep_station(bench, station);
+    return take_timeout(bench->stations, options->timeout, error);
 }
 
 struct bench *canopen_bench_for_address(const struct bench_options *options, uint8_t master,

@@ -17,6 +17,7 @@ void engine_station_changed(struct engine_bus *bus, size_t station, bool left_ex
     /* Commands given before the start wait for the station's first exchange in Operate. */
     if (left_exchange && own->operated) {
         edges_abort(&own->edges, "the station left data exchange");
+        outputs_reset(own, false);
     } else if (left_exchange) {
         edges_rearm(&own->edges);
     }
@@ -36,64 +37,6 @@ static void withdraw_old_inputs(struct station_link *link, time_ns cycle_start)
         if (cycle_start - link->state.part_times[i] > link->station->bus->max_age) {
             link->state.valid_parts &= ~(1U << i);
         }
-    }
-}
-
-/* Another bus's may have lapsed since its cycle, or been withdrawn. */
-static uint32_t shown_parts(const struct engine_station *own, time_ns cycle_start)
-{
-    uint32_t parts = own->shown->valid_parts & own->link.state.valid_parts;
-    for (size_t i = 0; own->shown != &own->link.state && i < own->link.station->input_parts; i++) {
-        if (cycle_start - own->shown->part_times[i] > own->link.station->bus->max_age) {
-            parts &= ~(1U << i);
-        }
-    }
-    return parts;
-}
-
-static time_ns oldest_input_time(const struct engine_station *own, uint32_t parts)
-{
-    time_ns oldest = link_last_heard(&own->link);
-    for (size_t i = 0; i < own->link.station->input_parts; i++) {
-        if (parts >> i & 1) {
-            oldest = time_earlier(oldest, own->shown->part_times[i]);
-        }
-    }
-    return oldest;
-}
-
-static struct image image_of(const struct engine_station *own, uint32_t parts)
-{
-    const struct station_state *state = own->shown;
-    bool valid = parts != 0 && !(own->link.station->values_await_setup && own->setup.with_writes);
-    return (struct image){valid ? state->inputs : NULL,
-                          valid && state->has_sent ? state->sent : NULL, state->diag_bits,
-                          own->scales, ~parts};
-}
-
-static void record_sample(struct engine *engine, time_ns cycle_start)
-{
-    if (engine->samples.count == 0) {
-        engine->origin = cycle_start;
-    }
-    engine->bringing_up = false;
-    struct sample *sample = samples_add(&engine->samples);
-    sample->cycle = engine->samples.count;
-    /* A bus that takes the lead may have begun its cycle before the last sample. */
-    engine->last_sample_time = sample->time =
-        time_later(cycle_start - engine->origin, engine->last_sample_time);
-    sample->mode = engine->mode;
-    for (size_t i = 0; i < engine->bench->station_count; i++) {
-        struct engine_station *own = &engine->stations[i];
-        uint32_t parts = shown_parts(own, cycle_start);
-        sample_put(&engine->samples.layout, sample, i, image_of(own, parts));
-        own->sampled_version = own->shown->confirmed_version;
-        own->scale_failed = setup_has_failed(&own->setup, cycle_start);
-        sample->stations[i].time = oldest_input_time(own, parts) - engine->origin;
-        sample->stations[i].state = link_condition_name(&own->link, engine->mode);
-    }
-    if (engine->samples.count == engine->plan.cycles) {
-        engine->phase = ENGINE_FINISHING;
     }
 }
 
@@ -140,11 +83,23 @@ void engine_begin_start_up(struct engine *engine)
 void engine_begin_running(struct engine *engine)
 {
     engine->phase = ENGINE_RUNNING;
+    struct error cause;
+    bool wants_operate = engine->plan.mode == PBDP_OPERATE;
+    bool quiet = trips_are_quiet(engine, &cause);
+    bool stays_tripped = wants_operate && !quiet && engine->trips.latch.latched;
+    if (wants_operate && quiet) {
+        trips_reset(engine);
+    }
+    engine->plan.mode = stays_tripped ? PBDP_CLEAR : engine->plan.mode;
     engine_want(engine, engine->plan.mode);
     const struct station_link *missing = engine_missing(engine);
-    if (engine->plan.mode == PBDP_OPERATE && engine->bench->auto_clear > 0 && missing != NULL) {
+    engine->trips.kept_from_operate |= wants_operate && !quiet;
+    if (wants_operate && engine->bench->auto_clear > 0 && missing != NULL) {
         events_add(&engine->events, EVENT_BUS, EVENT_WARNING, missing->station,
                    "with auto-clear on, the bus stays in Clear until this station is up");
+    } else if (wants_operate && !quiet) {
+        events_add(&engine->events, EVENT_TRIP, EVENT_WARNING, NULL,
+                   "%s, so the bench stays in Clear", cause.text);
     }
 }
 
@@ -158,9 +113,19 @@ void engine_cycle_begins(struct engine_bus *bus, time_ns now)
         bus == engine_leader(engine)) {
         timetable_begin_cycle(engine, now - engine->origin);
     }
-    for (size_t i = 0; i < bus->settings->station_count; i++) {
-        edges_begin_cycle(&bus->stations[i].edges, now);
+    if (bus == engine_leader(engine)) {
+        engine_begin_row(bus, now);
     }
+    for (struct engine_station *own = bus->stations;
+         !engine->hold.active && own < bus->stations + bus->settings->station_count; own++) {
+        edges_begin_cycle(&own->edges, now);
+        ramps_begin_cycle(own, engine_is_live(engine) && own->link.state.exchanging, now);
+    }
+}
+
+void engine_inputs_came(struct engine_bus *bus, size_t station, time_ns now)
+{
+    trips_check_levels(bus->engine, (size_t)(&bus->stations[station] - bus->engine->stations), now);
 }
 
 void engine_cycle_done(struct engine_bus *bus, time_ns now)
@@ -193,8 +158,11 @@ void engine_cycle_done(struct engine_bus *bus, time_ns now)
         if (own->shown == &own->last_cycle) {
             own->last_cycle = own->link.state;
         }
+        hold_note_confirmation(engine, own, now);
     }
     timetable_end_cycle(engine);
+    trips_check(engine, now);
+    hold_process(engine, now);
     /* Also in Operate, whose first outputs may load a parameter set with other scales. */
     if (engine->bringing_up && setup_under_way(engine, now)) {
         return;
@@ -204,7 +172,7 @@ void engine_cycle_done(struct engine_bus *bus, time_ns now)
             histogram_add(&engine->cycle_times, bus->cycle_start - engine->last_cycle_start);
         }
         engine->last_cycle_start = bus->cycle_start;
-        record_sample(engine, bus->cycle_start);
+        engine_record_sample(bus, bus->cycle_start);
     } else if (engine->phase == ENGINE_STARTING && start_up_is_over(engine, now)) {
         engine_begin_running(engine);
     }
@@ -214,10 +182,12 @@ void engine_cycle_missed(struct engine_bus *bus, time_ns now)
 {
     struct engine *engine = bus->engine;
     engine->changes++;
-    engine_check_auto_clear(engine, now);
     for (size_t i = 0; i < bus->settings->station_count; i++) {
         bus->stations[i].last_cycle = (struct station_state){0};
     }
+    trips_check(engine, now);
+    engine_clear_lost_buses(engine);
+    engine_check_auto_clear(engine, now);
     if (bus != engine_leader(engine)) {
         return;
     }
@@ -226,6 +196,6 @@ void engine_cycle_missed(struct engine_bus *bus, time_ns now)
         engine_begin_running(engine);
     }
     if (engine->phase == ENGINE_RUNNING && engine->wanted_mode != PBDP_STOP) {
-        record_sample(engine, now);
+        engine_record_sample(bus, now);
     }
 }

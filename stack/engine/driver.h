@@ -43,6 +43,10 @@ struct station_state {
     uint64_t confirmed_version;
     uint64_t failed_version; /* the latest that had a value which the device did not take */
     uint64_t failed_outputs;
+
+    /* The engine's: */
+    bool held; /* the outputs are the safe ones, which nothing older may follow */
+    uint8_t safe_outputs[IMAGE_MAX_BYTES]; /* for a station that is in doubt, but may listen */
 };
 
 struct driver_goal {
@@ -105,6 +109,8 @@ void engine_mode_entered(struct engine_bus *bus, pbdp_mode mode, time_ns now);
 
 /* Outputs that the engine changes in this call go out in this cycle. */
 void engine_cycle_begins(struct engine_bus *bus, time_ns now);
+/* Within a cycle, for a station with trips. A driver may leave this to the cycle's end. */
+void engine_inputs_came(struct engine_bus *bus, size_t station, time_ns now);
 /* The valid inputs make a sample. The engine withdraws parts older than the bus's `max_age`. */
 void engine_cycle_done(struct engine_bus *bus, time_ns now);
 /* In place of cycles, now and then, while the driver is cut off. */

@@ -6,7 +6,7 @@
 #include "stack/engine/parts.h"
 #include "stack/fieldbus.h"
 
-static void init_station(struct engine_bus *bus, size_t index)
+static bool init_station(struct engine_bus *bus, size_t index)
 {
     struct engine *engine = bus->engine;
     const struct station *station = &bus->settings->stations[index];
@@ -24,7 +24,14 @@ static void init_station(struct engine_bus *bus, size_t index)
     for (size_t i = 0; i < MAX_CHANNELS; i++) {
         own->setup.first_read[i].decimals = DECIMALS_UNKNOWN;
     }
+    own->link.ramps.positions = calloc(station->ramp_count + 1, sizeof *own->link.ramps.positions);
+    if (own->link.ramps.positions == NULL) {
+        return false;
+    }
+    hold_prepare(own);
+    ramps_restart(own);
     edges_rearm(&own->edges);
+    return true;
 }
 
 static bool init_bus(struct engine *engine, size_t index)
@@ -36,10 +43,11 @@ static bool init_bus(struct engine *engine, size_t index)
                                .stations = engine->stations +
                                            (settings->stations - engine->bench->stations)};
     bus->driver = settings->fieldbus->create_driver(bus, settings);
-    for (size_t i = 0; bus->driver != NULL && i < settings->station_count; i++) {
-        init_station(bus, i);
+    bool good = bus->driver != NULL;
+    for (size_t i = 0; good && i < settings->station_count; i++) {
+        good = init_station(bus, i);
     }
-    return bus->driver != NULL;
+    return good;
 }
 
 struct engine *engine_create(const struct bench *bench)
@@ -51,7 +59,8 @@ struct engine *engine_create(const struct bench *bench)
     engine->bench = bench;
     engine->bus_count = bench_bus_count(bench);
     engine->stations = calloc(bench->station_count + 1, sizeof *engine->stations);
-    bool good = engine->stations != NULL && samples_init(&engine->samples, bench);
+    bool good = engine->stations != NULL && samples_init(&engine->samples, bench) &&
+                trips_init(&engine->trips, bench);
     for (size_t i = 0; good && i < engine->bus_count; i++) {
         good = init_bus(engine, i);
     }
@@ -69,6 +78,10 @@ void engine_free(struct engine *engine)
     for (size_t i = 0; i < engine->bus_count && engine->buses[i].driver != NULL; i++) {
         engine->buses[i].driver->functions->free(engine->buses[i].driver);
     }
+    for (size_t i = 0; engine->stations != NULL && i < engine->bench->station_count; i++) {
+        free(engine->stations[i].link.ramps.positions);
+    }
+    free(engine->trips.states);
     samples_free(&engine->samples);
     free(engine->stations);
     free(engine);
@@ -137,6 +150,7 @@ void engine_bus_ended(struct engine_bus *bus, const struct error *failure)
             return;
         }
     }
+    hold_abandon(engine);
     engine->phase = ENGINE_ENDED;
 }
 
@@ -146,6 +160,11 @@ void engine_stop(struct engine *engine)
         engine->phase = ENGINE_STOPPING;
         engine_want(engine, PBDP_STOP);
     }
+}
+
+void engine_hurry(struct engine *engine)
+{
+    engine->hold.cut_short = true;
 }
 
 static time_ns planned_end(const struct engine *engine)
@@ -170,7 +189,7 @@ static bool edges_under_way(const struct engine *engine)
 static time_ns caller_overdue(const struct engine *engine)
 {
     bool armed = engine->caller_watchdog.timeout > 0 && engine->mode == PBDP_OPERATE &&
-                 engine->wanted_mode == PBDP_OPERATE;
+                 engine->wanted_mode == PBDP_OPERATE && !engine->hold.active;
     return armed ? time_later(engine->caller_watchdog.fed, engine->mode_since) +
                        engine->caller_watchdog.timeout
                  : TIME_NEVER;
@@ -181,10 +200,10 @@ static void follow_plan(struct engine *engine, time_ns now)
     engine->events.now = now;
     if (now >= caller_overdue(engine)) {
         engine->caller_watchdog.expired = true;
-        engine_want(engine, PBDP_CLEAR);
         events_add(&engine->events, EVENT_BUS, EVENT_ERROR, NULL,
                    "the application has not fed its watchdog for %s, so the bus goes to Clear",
                    duration_text(engine->caller_watchdog.timeout).text);
+        engine_want(engine, PBDP_CLEAR);
     }
     if (now >= planned_end(engine)) {
         engine->phase = ENGINE_FINISHING;
@@ -192,6 +211,7 @@ static void follow_plan(struct engine *engine, time_ns now)
     if (engine->phase == ENGINE_FINISHING && !edges_under_way(engine)) {
         engine_stop(engine);
     }
+    hold_process(engine, now);
 }
 
 /* Until the driver returns, what it says of its bus bears that bus's name. */

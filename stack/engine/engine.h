@@ -8,10 +8,12 @@
 
 #include "stack/engine/edges.h"
 #include "stack/engine/histogram.h"
+#include "stack/engine/hold.h"
 #include "stack/engine/plan.h"
 #include "stack/engine/samples.h"
 #include "stack/engine/setup.h"
 #include "stack/engine/timetable.h"
+#include "stack/engine/trips.h"
 
 enum engine_phase {
     ENGINE_STARTING,
@@ -26,6 +28,12 @@ struct engine_station {
     /* For the samples. With several buses, a copy from the end of its own bus's last cycle. */
     const struct station_state *shown;
     struct station_state last_cycle;
+    /* On a further bus: how it stood when the row's cycle began. */
+    struct station_state at_row_start;
+    struct scale scales_at_row_start[MAX_CHANNELS];
+    uint8_t held_outputs[IMAGE_MAX_BYTES];
+    bool hold_confirmed;
+    bool safe_values_missed; /* at some time */
     struct edges edges;
     struct scale scales[MAX_CHANNELS];
     struct scale output_scales[MAX_CHANNELS]; /* in which the stored outputs are meant */
@@ -65,7 +73,10 @@ struct engine {
     time_ns standstill_told_at;
     time_ns last_sample_time;
     struct engine_station *stations;
-    bool bringing_up; /* from a start-up until its first sample */
+    bool bringing_up;  /* from a start-up until its first sample */
+    time_ns row_start; /* of the cycle for which the further buses' stations were copied */
+    struct hold hold;
+    struct trips trips;
     struct timetable timetable;
     struct samples samples;
     struct events events;
@@ -89,8 +100,10 @@ void engine_free(struct engine *engine);
 
 /* `paced` has a bit for each bus on whose wire bytes take their time. */
 void engine_start(struct engine *engine, struct engine_plan plan, unsigned paced, time_ns now);
-/* Goes to Clear, releases the stations, and ends. */
+/* Sends the safe values, goes to Clear, releases the stations, and ends. */
 void engine_stop(struct engine *engine);
+/* From now on, safe values are sent only until they are confirmed. */
+void engine_hurry(struct engine *engine);
 
 /* For a bus's thread; as the driver's functions of these names. */
 void engine_receive(struct engine_bus *bus, const uint8_t *bytes, const bool *damaged,
@@ -107,8 +120,18 @@ static inline bool engine_is_cut_off(const struct engine *engine)
     return engine_leader(engine)->driver->cut_off;
 }
 
+/* Whether the outputs that were set are going out. */
+static inline bool engine_is_live(const struct engine *engine)
+{
+    return engine->mode == PBDP_OPERATE && engine->wanted_mode == PBDP_OPERATE &&
+           !engine->hold.active;
+}
+
 /* From Stop, the stations are brought up as at the start. */
 bool engine_set_mode(struct engine *engine, pbdp_mode mode, struct error *error);
+
+/* False with the reason why a request for Operate would be refused now. */
+bool engine_may_operate(const struct engine *engine, struct error *error);
 
 /* Once a caller is told that Operate failed, outputs must not go live later by themselves. */
 void engine_withdraw_operate(struct engine *engine);

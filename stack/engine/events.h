@@ -19,7 +19,8 @@ enum event_kind {
     EVENT_STATION,
     EVENT_DIAGNOSIS,
     EVENT_COMMAND,
-    EVENT_ALARM
+    EVENT_ALARM,
+    EVENT_TRIP
 };
 
 struct event {

@@ -16,9 +16,13 @@ const struct station_link *engine_missing(const struct engine *engine)
 void engine_steer(struct engine *engine)
 {
     bool held_back = engine->wanted_mode == PBDP_OPERATE && engine->mode != PBDP_OPERATE &&
-                     engine->bench->auto_clear > 0 && engine_missing(engine) != NULL;
+                     (engine->trips.standing > 0 ||
+                      (engine->bench->auto_clear > 0 && engine_missing(engine) != NULL));
     struct driver_goal goal = {held_back ? PBDP_CLEAR : engine->wanted_mode,
                                engine->phase == ENGINE_STARTING, engine->phase >= ENGINE_STOPPING};
+    if (engine->hold.active) {
+        goal = (struct driver_goal){.mode = PBDP_OPERATE};
+    }
     for (size_t i = 0; i < engine->bus_count; i++) {
         struct driver *driver = engine->buses[i].driver;
         driver->functions->steer(driver, goal);
@@ -28,8 +32,23 @@ void engine_steer(struct engine *engine)
 
 void engine_want(struct engine *engine, pbdp_mode mode)
 {
+    bool leaves =
+        engine->wanted_mode == PBDP_OPERATE && engine->mode == PBDP_OPERATE && mode != PBDP_OPERATE;
     engine->wanted_mode = mode;
+    if (leaves) {
+        hold_on_leaving(engine);
+    }
     engine_steer(engine);
+}
+
+void engine_end_operation(struct engine *engine)
+{
+    for (size_t i = 0; i < engine->bench->station_count; i++) {
+        if (engine->stations[i].operated) {
+            edges_abort(&engine->stations[i].edges, "the bus left Operate");
+            outputs_reset(&engine->stations[i], false);
+        }
+    }
 }
 
 static void describe_clear(const struct engine *engine, struct error *text)
@@ -44,14 +63,37 @@ static void describe_clear(const struct engine *engine, struct error *text)
     }
 }
 
+static void report_auto_clear(struct engine *engine, const struct station *lost)
+{
+    struct error clear;
+    describe_clear(engine, &clear);
+    events_add(
+        &engine->events, EVENT_BUS, EVENT_ERROR, lost,
+        "missing for %s, so auto-clear keeps the bus in Clear until you ask for Operate: %s%s",
+        duration_text(engine->bench->auto_clear).text,
+        engine->bench->has_safe_values ? "after the safe values, " : "", clear.text);
+}
+
+static void report_mode(struct engine *engine, pbdp_mode mode)
+{
+    struct error clear;
+    describe_clear(engine, &clear);
+    if (mode == PBDP_CLEAR) {
+        events_add(&engine->events, EVENT_BUS, EVENT_INFO, NULL, "Clear: inputs are read, and %s",
+                   clear.text);
+    } else {
+        events_add(&engine->events, EVENT_BUS, EVENT_INFO, NULL, "%s",
+                   mode == PBDP_STOP ? "Stop: the slaves are released"
+                                     : "Operate: outputs are live");
+    }
+}
+
 /* `lost` is the station that has caused an auto-clear, or NULL. */
 static void enter_mode(struct engine *engine, pbdp_mode mode, const struct station *lost,
                        time_ns now)
 {
     const char *speaker = engine->events.bus;
-    struct error clear;
-    describe_clear(engine, &clear);
-    const char *outputs = clear.text;
+    bool was_operating = engine->mode == PBDP_OPERATE;
     engine->events.bus = NULL;
     engine->mode = mode;
     engine->mode_since = now;
@@ -60,22 +102,15 @@ static void enter_mode(struct engine *engine, pbdp_mode mode, const struct stati
         engine->last_cycle_start = 0;
     }
     if (lost != NULL) {
-        events_add(
-            &engine->events, EVENT_BUS, EVENT_ERROR, lost,
-            "missing for %s, so auto-clear keeps the bus in Clear until you ask for Operate: %s",
-            duration_text(engine->bench->auto_clear).text, outputs);
-    } else if (mode == PBDP_CLEAR) {
-        events_add(&engine->events, EVENT_BUS, EVENT_INFO, NULL, "Clear: inputs are read, and %s",
-                   outputs);
+        report_auto_clear(engine, lost);
     } else {
-        events_add(&engine->events, EVENT_BUS, EVENT_INFO, NULL, "%s",
-                   mode == PBDP_STOP ? "Stop: the slaves are released"
-                                     : "Operate: outputs are live");
+        report_mode(engine, mode);
     }
-    for (size_t i = 0; i < engine->bench->station_count; i++) {
-        if (mode != PBDP_OPERATE && engine->stations[i].operated) {
-            edges_abort(&engine->stations[i].edges, "the bus left Operate");
-        }
+    if (mode == PBDP_OPERATE) {
+        engine->trips.kept_from_operate = false;
+        hold_on_entering(engine);
+    } else if (was_operating) {
+        engine_end_operation(engine);
     }
     engine->events.bus = speaker;
 }
@@ -92,25 +127,45 @@ void engine_mode_entered(struct engine_bus *bus, pbdp_mode mode, time_ns now)
     }
 }
 
-void engine_check_auto_clear(struct engine *engine, time_ns now)
+void engine_clear_lost_buses(struct engine *engine)
 {
-    time_ns limit = engine->bench->auto_clear;
-    for (size_t i = 0;
-         limit > 0 && engine->mode == PBDP_OPERATE && i < engine->bench->station_count; i++) {
-        const struct station_link *link = &engine->stations[i].link;
-        if (!link_has_inputs(link) &&
-            now - time_later(link_last_heard(link), engine->mode_since) >= limit) {
-            for (struct engine_bus *bus = engine->buses; bus < engine->buses + engine->bus_count;
-                 bus++) {
-                bus->mode = bus->mode == PBDP_OPERATE ? PBDP_CLEAR : bus->mode;
-            }
-            enter_mode(engine, PBDP_CLEAR, link->station, now);
-            engine_want(engine, engine->wanted_mode == PBDP_STOP ? PBDP_STOP : PBDP_CLEAR);
+    for (struct engine_bus *bus = engine->buses; bus < engine->buses + engine->bus_count; bus++) {
+        if (bus->driver->cut_off && bus->mode == PBDP_OPERATE &&
+            engine->wanted_mode != PBDP_OPERATE && !engine->hold.active) {
+            engine_mode_entered(bus, PBDP_CLEAR, engine->events.now);
         }
     }
 }
 
-static bool may_operate(const struct engine *engine, struct error *error)
+static void auto_clear(struct engine *engine, const struct station *lost, time_ns now)
+{
+    if (engine->bench->has_safe_values) {
+        report_auto_clear(engine, lost);
+    } else {
+        for (struct engine_bus *bus = engine->buses; bus < engine->buses + engine->bus_count;
+             bus++) {
+            bus->mode = bus->mode == PBDP_OPERATE ? PBDP_CLEAR : bus->mode;
+        }
+        enter_mode(engine, PBDP_CLEAR, lost, now);
+    }
+    engine_want(engine, engine->wanted_mode == PBDP_STOP ? PBDP_STOP : PBDP_CLEAR);
+}
+
+void engine_check_auto_clear(struct engine *engine, time_ns now)
+{
+    time_ns limit = engine->bench->auto_clear;
+    for (size_t i = 0; limit > 0 && engine->mode == PBDP_OPERATE && !engine->hold.active &&
+                       i < engine->bench->station_count;
+         i++) {
+        const struct station_link *link = &engine->stations[i].link;
+        if (!link_has_inputs(link) &&
+            now - time_later(link_last_heard(link), engine->mode_since) >= limit) {
+            auto_clear(engine, link->station, now);
+        }
+    }
+}
+
+bool engine_may_operate(const struct engine *engine, struct error *error)
 {
     const struct station_link *missing = engine_missing(engine);
     if (engine_is_cut_off(engine)) {
@@ -122,12 +177,16 @@ static bool may_operate(const struct engine *engine, struct error *error)
                     "Operate once it is back",
                     missing->station->name);
     }
+    if (engine->wanted_mode != PBDP_STOP && !trips_are_quiet(engine, error)) {
+        error_append(error, "; ask for Operate once that is over");
+        return false;
+    }
     return true;
 }
 
 void engine_withdraw_operate(struct engine *engine)
 {
-    if (engine->wanted_mode == PBDP_OPERATE && engine->mode != PBDP_OPERATE) {
+    if (engine->wanted_mode == PBDP_OPERATE && !engine_is_live(engine)) {
         engine_want(engine, PBDP_CLEAR);
     }
 }
@@ -138,8 +197,8 @@ bool engine_set_mode(struct engine *engine, pbdp_mode mode, struct error *error)
         return FAIL(error, "the bus has ended");
     }
     bool running = engine->phase == ENGINE_RUNNING;
-    if (running && mode == PBDP_OPERATE && engine->mode != PBDP_OPERATE &&
-        !may_operate(engine, error)) {
+    if (running && mode == PBDP_OPERATE && !engine_is_live(engine) &&
+        !engine_may_operate(engine, error)) {
         engine_withdraw_operate(engine);
         return false;
     }
@@ -148,6 +207,9 @@ bool engine_set_mode(struct engine *engine, pbdp_mode mode, struct error *error)
     if (running && mode != PBDP_STOP && engine->wanted_mode == PBDP_STOP) {
         engine_begin_start_up(engine);
     } else if (running) {
+        if (mode == PBDP_OPERATE) {
+            trips_reset(engine);
+        }
         engine_want(engine, mode);
     }
     return true;
@@ -155,8 +217,9 @@ bool engine_set_mode(struct engine *engine, pbdp_mode mode, struct error *error)
 
 bool engine_is_operating(const struct engine *engine, size_t station)
 {
-    bool operate = engine->wanted_mode == PBDP_OPERATE &&
-                   (engine->mode == PBDP_OPERATE || engine->bench->auto_clear == 0);
+    bool is_sure_to_come = engine->bench->auto_clear == 0 && engine->bench->trip_count == 0;
+    bool operate = engine->wanted_mode == PBDP_OPERATE && !engine->hold.active &&
+                   (engine->mode == PBDP_OPERATE || is_sure_to_come);
     return operate && engine->phase != ENGINE_ENDED &&
            engine->stations[station].link.state.exchanging;
 }

@@ -1,4 +1,6 @@
 /* Outputs are stored as digits, whose meaning changes with the device's decimal places and unit. */
+#include <string.h>
+
 #include "stack/engine/parts.h"
 
 static bool changes_meaning(const struct engine_station *own, const struct signal *signal,
@@ -37,7 +39,8 @@ static void convert(struct engine_station *own, const struct signal *signal,
     uint32_t raw = 0;
     bool kept = old.problem == NULL &&
                 (unit == NULL || old.unit[0] == '\0' || unit_equal(old.unit, unit)) &&
-                conversion_raw(conversion, scales, old.value, &raw, &error);
+                limits_raw(signal->limits, conversion, scales, old.value, &raw, &error);
+    raw = kept ? raw : 0;
     field_put(conversion->field, own->link.outputs, raw);
     link_push_outputs(&own->link);
     events_add(own->link.events, EVENT_STATION, kept ? EVENT_WARNING : EVENT_ERROR,
@@ -59,5 +62,39 @@ void outputs_follow_scales(struct engine_station *own, const struct scale *scale
         kept->decimals =
             scales[i].decimals != DECIMALS_UNKNOWN ? scales[i].decimals : kept->decimals;
         kept->unit = scales[i].unit != NULL ? scales[i].unit : kept->unit;
+    }
+    hold_prepare(own);
+    if (station->ramp_count > 0) {
+        ramps_rescale(own);
+        link_push_outputs(&own->link);
+    }
+}
+
+void outputs_reset(struct engine_station *own, bool all)
+{
+    const struct station *station = own->link.station;
+    bool changed = all || station->ramp_count > 0;
+    for (size_t i = 0; i < station->signal_count; i++) {
+        const struct signal *signal = &station->signals[i];
+        struct field field = signal->conversion.field;
+        int channel = signal->conversion.channel;
+        if (signal->resets) {
+            bool same = channel == NO_CHANNEL ||
+                        !scales_conflict(station->scales[channel], own->output_scales[channel]);
+            field_put(field, own->link.outputs,
+                      same ? field_get(field, station->initial_outputs) : 0);
+            changed = true;
+        }
+    }
+    if (all) {
+        struct scale present[MAX_CHANNELS];
+        memcpy(present, own->output_scales, sizeof present);
+        memcpy(own->link.outputs, station->initial_outputs, station->output_length);
+        memcpy(own->output_scales, station->scales, sizeof present);
+        outputs_follow_scales(own, present);
+    }
+    ramps_restart(own);
+    if (changed) {
+        link_push_outputs(&own->link);
     }
 }

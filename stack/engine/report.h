@@ -1,9 +1,9 @@
-/* What a driver says of a station when it is asked. */
+/* What is said of a station, or of the trips, to those who ask. */
 #ifndef STACK_ENGINE_REPORT_H
 #define STACK_ENGINE_REPORT_H
 
 #include "base/error.h"
-#include "base/time.h"
+#include "stack/bench/safeguards.h"
 
 struct station_counters {
     uint64_t exchanges;
@@ -19,6 +19,16 @@ struct station_details {
     bool faulty;
     struct error problem;   /* why it is not in data exchange, and what to do */
     struct error diagnosis; /* the device's own, or empty */
+};
+
+/* Of the latest trip. */
+struct trip_report {
+    const struct trip *trip; /* NULL before the first */
+    bool latched;            /* it has not been reset */
+    uint64_t count;
+    time_ns time;
+    struct reading reading;
+    struct error cause;
 };
 
 #endif

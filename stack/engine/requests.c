@@ -3,27 +3,54 @@
 
 #include "stack/engine/parts.h"
 
+/* Setting a bit changes the word around it too. */
+static bool store(struct engine_station *own, const struct signal *signal,
+                  const struct signal_value *value, struct error *error)
+{
+    const struct station *station = own->link.station;
+    uint8_t outputs[IMAGE_MAX_BYTES];
+    memcpy(outputs, own->link.outputs, sizeof outputs);
+    signal_put(signal, value, outputs);
+    for (const struct signal *other = station->signals;
+         other < station->signals + station->signal_count; other++) {
+        struct field field = other->conversion.field;
+        bool limited = other->limits.min != NULL || other->limits.max != NULL;
+        if (limited && field_get(field, outputs) != field_get(field, own->link.outputs) &&
+            !limits_admit(other->limits, &other->conversion, own->output_scales,
+                          field_get(field, outputs), error)) {
+            return FAIL_WITHIN(error, NOWHERE, "not set, because of %s", other->name);
+        }
+    }
+    memcpy(own->link.outputs, outputs, sizeof outputs);
+    link_push_outputs(&own->link);
+    return true;
+}
+
 bool engine_set(struct engine *engine, struct signal_ref ref, const struct signal_value *value,
                 enum edge_outcome *outcome, struct error *error)
 {
-    struct station_link *link = &engine->stations[ref.station].link;
+    struct engine_station *own = &engine->stations[ref.station];
+    bool edge = ref.signal->kind == SIGNAL_EDGE;
     if (engine->phase > ENGINE_RUNNING) {
         return FAIL(error, "the bus has ended");
     }
-    if (ref.signal->kind != SIGNAL_EDGE) {
-        signal_put(ref.signal, value, link->outputs);
-        link_push_outputs(link);
+    if (edge && value->raw == 0) {
         return true;
     }
-    if (value->raw == 0) {
-        return true;
+    if (engine->trips.latch.latched) {
+        return FAIL(error, "not sent, since the trip %s holds; ask for Operate first",
+                    engine->trips.latch.trip->name);
     }
     /* A tare that waited for a lost station would come when nobody expects it. */
     bool first_start = engine->phase == ENGINE_STARTING && engine->samples.count == 0;
-    if (!first_start && !engine_is_operating(engine, ref.station)) {
+    if ((edge || ref.signal->resets) && !first_start && !engine_is_operating(engine, ref.station)) {
         return FAIL(error, "not sent, since %s",
-                    link->state.exchanging ? "the bus is not in Operate"
-                                           : "the station is not in data exchange");
+                    own->link.state.exchanging ? "the bus is not in Operate"
+                                               : "the station is not in data exchange");
+    }
+    if (!edge) {
+        own->operated |= ref.signal->resets && !first_start;
+        return store(own, ref.signal, value, error);
     }
     engine->stations[ref.station].operated |= !first_start;
     return edges_add(&engine->stations[ref.station].edges, ref.signal, outcome) ||
@@ -47,7 +74,7 @@ void engine_snapshot(const struct engine *engine, struct sample *sample, time_ns
         }
         sample->stations[i].state = link_condition_name(link, engine->mode);
     }
-    sample->mode = engine->mode;
+    engine_label_sample(engine, sample);
 }
 
 /* The object at that address, if writing it may change a scale that the engine follows. */
@@ -85,6 +112,16 @@ bool engine_submit(struct engine *engine, size_t station, struct transfer *trans
     struct engine_station *own = &engine->stations[station];
     if (own->link.driver->bus->ended) {
         return FAIL(&transfer->failure, "not sent, since the bus has ended");
+    }
+    const struct signal *confined =
+        transfer->kind != TRANSFER_READ
+            ? station_confined_output(own->link.station, transfer->address)
+            : NULL;
+    if (confined != NULL) {
+        return FAIL(&transfer->failure,
+                    "not sent, since that object is the output %s, which has limits or a rate; "
+                    "set the output",
+                    confined->name);
     }
     transfer->rescaling = transfer->kind != TRANSFER_READ
                               ? rescaling_object(own->link.station, transfer->address)

@@ -22,6 +22,8 @@ struct sample {
     uint64_t cycle; /* from 1; 0 before the first */
     time_ns time;   /* of the cycle's start, since that of the first */
     pbdp_mode mode;
+    bool held;               /* Operate is sending the safe values */
+    const struct trip *trip; /* that is latched, or NULL */
     struct sample_station stations[];
 };
 

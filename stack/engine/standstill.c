@@ -76,6 +76,7 @@ void engine_count_standstill(struct engine_bus *bus, time_ns now)
         engine->plan.mode = PBDP_CLEAR;
         engine_want(engine, PBDP_CLEAR);
     }
+    hold_resume(engine, now);
     bus->cycle_cut = true;
     bus->driver->functions->resume(bus->driver, now);
     engine->changes++;

@@ -1,11 +1,37 @@
 #include "stack/engine/station.h"
 
-uint64_t link_push_outputs(struct station_link *link)
+#include <string.h>
+
+static void put_outputs(struct station_link *link, const uint8_t *outputs, uint64_t version)
 {
     link->driver->poked = true;
-    link->driver->functions->put_outputs(link->driver, link->index, link->outputs,
-                                         ++link->outputs_version);
+    link->driver->functions->put_outputs(link->driver, link->index, outputs, version);
+}
+
+uint64_t link_push_outputs(struct station_link *link)
+{
+    const struct station *station = link->station;
+    uint8_t outputs[IMAGE_MAX_BYTES];
+    memcpy(outputs, link->outputs, station->output_length);
+    for (size_t i = 0; i < station->ramp_count; i++) {
+        field_put(station->ramps[i].signal->conversion.field, outputs,
+                  link->ramps.positions[i].raw);
+    }
+    link->outputs_version++;
+    if (!link->state.held) {
+        put_outputs(link, outputs, link->outputs_version);
+    }
     return link->outputs_version;
+}
+
+void link_hold_outputs(struct station_link *link, const uint8_t *held)
+{
+    link->state.held = held != NULL;
+    if (held != NULL) {
+        put_outputs(link, held, link->state.confirmed_version);
+    } else {
+        link_push_outputs(link);
+    }
 }
 
 static void begin_first(struct station_link *link)

@@ -3,6 +3,7 @@
 #define STACK_ENGINE_STATION_H
 
 #include "stack/engine/driver.h"
+#include "stack/engine/ramps.h"
 
 struct station_link {
     const struct station *station;
@@ -10,13 +11,17 @@ struct station_link {
     size_t index; /* within its bus */
     struct events *events;
     struct station_state state;
-    uint8_t outputs[IMAGE_MAX_BYTES]; /* what Operate sends */
+    uint8_t outputs[IMAGE_MAX_BYTES]; /* what Operate sends, or what a ramp moves towards */
+    struct ramps ramps;
     uint64_t outputs_version;
     struct transfer *transfers; /* the first is with the driver */
 };
 
 /* Hands the outputs to the driver as a new version, which it returns. */
 uint64_t link_push_outputs(struct station_link *link);
+
+/* Sends these instead, which confirms no version; or, after NULL, the outputs again. */
+void link_hold_outputs(struct station_link *link, const uint8_t *held);
 
 void link_queue_transfer(struct station_link *link, struct transfer *transfer);
 /* Takes the first off the line, and begins the next. */

@@ -114,6 +114,17 @@ void timetable_end_cycle(struct engine *engine)
     }
 }
 
+void timetable_drop_stored(struct engine *engine)
+{
+    struct timetable *table = &engine->timetable;
+    timetable_end_cycle(engine);
+    for (size_t i = table->first_open; i < table->count; i++) {
+        if (table->sets[i].state == TIMED_STORED) {
+            give_up(engine, &table->sets[i], "dropped, since the bench has tripped");
+        }
+    }
+}
+
 bool timetable_is_busy(const struct engine *engine)
 {
     const struct timetable *table = &engine->timetable;

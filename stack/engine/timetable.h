@@ -38,6 +38,9 @@ void timetable_load(struct engine *engine, struct timed_set *sets, size_t count)
 void timetable_begin_cycle(struct engine *engine, time_ns elapsed);
 void timetable_end_cycle(struct engine *engine);
 
+/* When the outputs go back to their initial values. */
+void timetable_drop_stored(struct engine *engine);
+
 /* Whether a set is still to come, or on its way to a station. */
 bool timetable_is_busy(const struct engine *engine);
 

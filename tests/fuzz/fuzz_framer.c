@@ -57,7 +57,7 @@ static void run_master(const uint8_t *data, size_t size, size_t step, const bool
         &(struct dp_slave_config){
             .address = 1, .prm_length = 7, .cfg_length = 1, .inputs = 1, .learn_ident = true});
     dp_master_init(&master, &config, &slave, 1,
-                   (struct dp_observer){NULL, on_news, on_cycle, on_cycle, on_cycle}, 0);
+                   (struct dp_observer){NULL, on_news, on_cycle, on_cycle, on_cycle, NULL}, 0);
     dp_master_set_mode(&master, DP_OPERATE);
     time_ns now = 0;
     for (size_t at = 0; at < size && master.link.deadline != TIME_NEVER; at += step) {

@@ -4,17 +4,25 @@
 #include <stdatomic.h>
 
 #include "base/bytes.h"
+#include "stack/port/clock.h"
+
+/* `timeout` and `sudo` deliver one signal twice, which is no second Ctrl-C. */
+#define ECHO_TIME (30 * TIME_MS)
 
 static _Atomic(struct pbdp_bus *) running_bus;
-static atomic_bool caught;
+static _Atomic time_ns first_caught = TIME_NEVER;
 static atomic_bool deferred;
 
 static void on_signal(int number)
 {
-    (void)number;
     struct pbdp_bus *bus = atomic_load(&running_bus);
-    bool again = atomic_exchange(&caught, true);
-    if (bus != NULL && (again || !atomic_load(&deferred))) {
+    time_ns now = clock_now();
+    time_ns first = TIME_NEVER;
+    bool again =
+        !atomic_compare_exchange_strong(&first_caught, &first, now) && now - first >= ECHO_TIME;
+    if (bus != NULL && again && number == SIGINT) {
+        bus_request_hurry(bus);
+    } else if (bus != NULL && (again || !atomic_load(&deferred))) {
         bus_request_stop(bus);
     }
 }
@@ -50,5 +58,5 @@ void interrupt_defer(bool defer)
 
 bool interrupted(void)
 {
-    return atomic_load(&caught);
+    return atomic_load(&first_caught) != TIME_NEVER;
 }

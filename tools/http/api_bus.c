@@ -103,11 +103,9 @@ json_t *api_event_json(const struct event *event, uint64_t id)
 {
     static const char *const levels[] = {
         [EVENT_INFO] = "info", [EVENT_WARNING] = "warning", [EVENT_ERROR] = "error"};
-    static const char *const kinds[] = {[EVENT_BUS] = "bus",
-                                        [EVENT_STATION] = "station",
-                                        [EVENT_DIAGNOSIS] = "diagnosis",
-                                        [EVENT_COMMAND] = "command",
-                                        [EVENT_ALARM] = "alarm"};
+    static const char *const kinds[] = {
+        [EVENT_BUS] = "bus",         [EVENT_STATION] = "station", [EVENT_DIAGNOSIS] = "diagnosis",
+        [EVENT_COMMAND] = "command", [EVENT_ALARM] = "alarm",     [EVENT_TRIP] = "trip"};
     struct timespec when = clock_timespec(clock_to_calendar(event->time));
     struct tm utc;
     char seconds[32] = "";

@@ -38,7 +38,7 @@ static void leave_exchange(struct node *node)
     bool was_in = node->state->exchanging;
     cycle_make_room(node, UINT32_MAX);
     if (node_is_operational(node) && node_holds_outputs(node->station)) {
-        outputs_send_zeros(node);
+        outputs_send_resting(node);
         driver_send(node->driver, canopen_nmt(NMT_ENTER_PRE_OPERATIONAL, node->station->address));
     }
     node->afresh = true;

@@ -187,6 +187,9 @@ struct node_outputs {
     /* A round brings the device to one version of the outputs, or to zeros. */
     bool in_round;
     bool live;
+    bool safe;         /* in place of zeros, for a node in doubt */
+    bool held;         /* as the engine's state was at its start */
+    bool has_operated; /* since the last zeros */
     uint8_t round_image[IMAGE_MAX_BYTES];
     uint64_t round_version;
     size_t at;

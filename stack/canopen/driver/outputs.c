@@ -19,12 +19,36 @@ static bool is_in_operate(const struct node *node)
            driver->goal.mode == PBDP_OPERATE;
 }
 
+/* The file's objects may say what an output means. */
+static bool is_set_up(const struct node *node)
+{
+    return node->station->setup_writes == 0 || node->state->set_up_session == node->state->session;
+}
+
 static bool should_be_live(const struct node *node)
 {
-    /* The file's objects may say what an output means. */
-    bool set_up =
-        node->station->setup_writes == 0 || node->state->set_up_session == node->state->session;
-    return is_in_operate(node) && set_up;
+    return is_in_operate(node) && is_set_up(node);
+}
+
+/* A node in doubt may still be listening, and zeros are not safe for it. */
+static bool rests_on_safe_values(const struct node *node)
+{
+    const struct canopen_driver *driver = node->driver;
+    return node->station->safe_value_count > 0 && node->outputs.has_operated && is_set_up(node) &&
+           driver->mode == PBDP_OPERATE && driver->goal.mode == PBDP_OPERATE;
+}
+
+static bool should_be_safe(const struct node *node)
+{
+    return !node->state->exchanging && rests_on_safe_values(node);
+}
+
+static const uint8_t *wanted_image(const struct node *node)
+{
+    static const uint8_t zeros[IMAGE_MAX_BYTES];
+    return should_be_live(node)   ? node->outputs.image
+           : should_be_safe(node) ? node->state->safe_outputs
+                                  : zeros;
 }
 
 static const struct node_output *current(const struct node *node)
@@ -42,14 +66,14 @@ static uint32_t on_the_wire(const struct node_output *output, uint32_t value)
     return output->kind == OUTPUT_COMMAND ? output->number : value + output->number;
 }
 
-static void send_pdos(struct node *node, bool live)
+static void send_pdos(struct node *node, const uint8_t *image)
 {
     for (const struct link_pdo *link = node->rpdos; link < node->rpdos + NODE_PDOS; link++) {
         uint64_t values[PDO_MAX_ENTRIES] = {0};
         for (uint32_t left = link->carries; left != 0; left &= left - 1) {
             const struct node_output *output = &node->own->outputs[lowest_bit(left)];
             values[link->entry_of[lowest_bit(left)]] =
-                on_the_wire(output, live ? field_get(output->field, node->outputs.image) : 0);
+                on_the_wire(output, image != NULL ? field_get(output->field, image) : 0);
         }
         if (link->carries != 0) {
             driver_send(node->driver, pdo_pack(&link->pdo, values));
@@ -58,9 +82,9 @@ static void send_pdos(struct node *node, bool live)
     node->outputs.next_pdos = node_now(node) + node->own->period;
 }
 
-void outputs_send_zeros(struct node *node)
+void outputs_send_resting(struct node *node)
 {
-    send_pdos(node, false);
+    send_pdos(node, rests_on_safe_values(node) ? node->state->safe_outputs : NULL);
 }
 
 static uint32_t in_pdos(const struct node *node)
@@ -137,7 +161,8 @@ static void give_up(struct node *node, const struct errand *errand, const char *
             outputs->live ? outputs->round_version : node->state->failed_version;
         events_add(node->driver->events, EVENT_COMMAND, EVENT_ERROR, node->station,
                    "the output %s could not be set%s in object %s: %s", current(node)->name,
-                   outputs->live ? "" : " to zero", sdo_address_text(errand->address).text, cause);
+                   outputs->live || outputs->safe ? "" : " to zero",
+                   sdo_address_text(errand->address).text, cause);
     }
     outputs->at++;
     publish(node);
@@ -271,12 +296,12 @@ static void begin_round(struct node *node)
     outputs->dirty = false;
     outputs->at = 0;
     outputs->round_version = outputs->version;
-    memcpy(outputs->round_image, outputs->image, node->station->output_length);
-    if (!outputs->live) {
-        memset(outputs->round_image, 0, node->station->output_length);
-    }
+    outputs->safe = should_be_safe(node);
+    outputs->held = node->state->held;
+    outputs->has_operated = outputs->live || outputs->safe;
+    memcpy(outputs->round_image, wanted_image(node), node->station->output_length);
     if (in_pdos(node) != 0) {
-        send_pdos(node, outputs->live);
+        send_pdos(node, outputs->round_image);
     }
     next_output(node);
 }
@@ -286,7 +311,8 @@ static bool may_begin_round(const struct node *node)
 {
     const struct node_outputs *outputs = &node->outputs;
     bool live = should_be_live(node);
-    return node->identified && !outputs->in_round && (outputs->dirty || outputs->live != live) &&
+    return node->identified && !outputs->in_round &&
+           (outputs->dirty || outputs->live != live || outputs->safe != should_be_safe(node)) &&
            (!live || node->phase == NODE_RUNNING);
 }
 
@@ -305,7 +331,7 @@ void outputs_process(struct node *node)
 {
     struct node_outputs *outputs = &node->outputs;
     bool live = should_be_live(node);
-    if (outputs->in_round && outputs->live && !live) {
+    if (outputs->in_round && outputs->live && (!live || (node->state->held && !outputs->held))) {
         errand_drop(node, LANE_OUTPUTS);
         outputs->in_round = false;
     }
@@ -317,7 +343,7 @@ void outputs_process(struct node *node)
         begin_round(node);
     }
     if (in_pdos(node) != 0 && node_now(node) >= outputs->next_pdos) {
-        send_pdos(node, live);
+        send_pdos(node, wanted_image(node));
     }
     confirm(node);
 }

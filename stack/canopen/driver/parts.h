@@ -164,7 +164,7 @@ void outputs_process(struct node *node);
 time_ns outputs_deadline(const struct node *node);
 /* Whether Operate's outputs have yet to be confirmed. */
 bool outputs_are_under_way(const struct node *node);
-void outputs_send_zeros(struct node *node);
+void outputs_send_resting(struct node *node);
 /* Whether the device has confirmed zeros for all that hold a value. */
 bool outputs_are_off(const struct node *node);
 

@@ -24,12 +24,9 @@ static bool enable_dpv1(struct station *station, struct error *error)
 
 bool bench_reduce_to(struct bench *bench, size_t station, struct error *error)
 {
-    struct station *kept = &bench->stations[station];
-    bench->stations = bench->bus.stations = kept;
-    bench->station_count = bench->bus.station_count = 1;
-    bench->bus.cycle = bench->auto_clear = 0;
+    bench_keep_station(bench, station);
+    struct station *kept = bench->stations;
     profibus_master(bench)->sync.used = profibus_master(bench)->freeze.used = false;
-    kept->setup_step_count = kept->setup_writes = 0;
     for (struct signal *signal = kept->signals; signal < kept->signals + kept->signal_count;
          signal++) {
         if (signal->enabler != NULL) {

@@ -145,8 +145,17 @@ static void on_cycle_done(void *context, time_ns now)
     engine_cycle_done(self->base.bus, now);
 }
 
+static void on_inputs_came(void *context, size_t index, time_ns now)
+{
+    struct profibus_driver *self = context;
+    if (self->settings->stations[index].has_trips) {
+        publish(self, index, now);
+        engine_inputs_came(self->base.bus, index, now);
+    }
+}
+
 struct dp_observer driver_observer(struct profibus_driver *self)
 {
-    return (struct dp_observer){self, on_slave_news, on_mode_changed, on_cycle_begins,
-                                on_cycle_done};
+    return (struct dp_observer){self,          on_slave_news, on_mode_changed, on_cycle_begins,
+                                on_cycle_done, on_inputs_came};
 }
