@@ -81,6 +81,26 @@ pbdp_status pbdp_check_station(pbdp_bus *bus, const char *station)
                     stopped ? "the bus is in Stop" : report.details.problem.text);
 }
 
+pbdp_status pbdp_get_trip(pbdp_bus *bus, pbdp_trip *trip)
+{
+    if (bus == NULL || trip == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    struct trip_report report;
+    bus_report_trip(bus, &report);
+    *trip = (pbdp_trip){.value = NAN, .seconds = NAN, .count = report.count};
+    if (report.latched) {
+        trip->name = report.trip->name;
+        trip->signal = report.trip->signal_name;
+        trip->value = report.reading.value;
+        trip->unit = report.reading.unit;
+        trip->seconds = (double)report.time / TIME_SECOND;
+        snprintf(trip->text, sizeof trip->text, "%.*s", (int)sizeof trip->text - 1,
+                 report.cause.text);
+    }
+    return PBDP_OK;
+}
+
 pbdp_status pbdp_next_event(pbdp_bus *bus, pbdp_event *event, int timeout_ms)
 {
     if (bus == NULL || event == NULL) {

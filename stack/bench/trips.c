@@ -7,15 +7,6 @@
 
 #define MAX_DELAY (3600 * TIME_SECOND)
 
-static bool parse_level(const struct signal *signal, const char *text, struct given_value *level,
-                        struct error *error)
-{
-    struct signal as_output = *signal;
-    as_output.output = true;
-    as_output.kind = SIGNAL_NUMBER;
-    return signal_parse(&as_output, text, level, error);
-}
-
 static bool read_level(struct bench_reader *reader, const struct setting *setting,
                        struct trip *trip, const struct given_value **place)
 {
@@ -26,7 +17,7 @@ static bool read_level(struct bench_reader *reader, const struct setting *settin
     if (level == NULL) {
         return FAIL_MEMORY(reader->error);
     }
-    if (!parse_level(trip->ref.signal, setting->value, level, reader->error) ||
+    if (!signal_parse_value(trip->ref.signal, setting->value, level, reader->error) ||
         !check_level_unit(&reader->bench->stations[trip->ref.station], trip->ref.signal, level,
                           reader->error)) {
         return FAIL_SETTING(reader->error, setting);

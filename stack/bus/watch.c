@@ -35,6 +35,8 @@ void bus_report_trip(struct pbdp_bus *bus, struct trip_report *report)
 {
     bus_lock(bus);
     *report = bus->engine->trips.latch;
+    report->time =
+        bus->engine->samples.count > 0 ? time_later(report->time - bus->engine->origin, 0) : 0;
     bus_unlock(bus);
 }
 

@@ -25,6 +25,7 @@ struct bus_status {
 
 struct bus_status bus_status(struct pbdp_bus *bus);
 
+/* Its time is on the samples' scale. */
 void bus_report_trip(struct pbdp_bus *bus, struct trip_report *report);
 
 /* From one cycle's start to the next: 0 gives the minimum, 1 the maximum. False before two. */

@@ -31,6 +31,7 @@ static enum trip_cause cause_of(const struct trip *trip, const char *unit, struc
 static void describe(const struct trip *trip, const struct trip_state *state, struct error *text)
 {
     struct reading reading = state->reading;
+    reading.name = NULL;
     const char *space = reading.unit[0] != '\0' ? " " : "";
     if (state->cause == TRIP_NO_VALUE) {
         error_set(text, NOWHERE, "%s has no value (%s)", trip->signal_name, reading.problem);

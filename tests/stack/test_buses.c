@@ -1,6 +1,5 @@
 /* A PROFIBUS bus and a CAN bus in one bench, on a virtual clock. */
-#include "stack/profibus/sim/wire.h"
-#include "tests/support/can_rig.h"
+#include "tests/support/pair_rig.h"
 
 #define PROFIBUS(more) "[bus]\nport = sim\nbaud = 1.5M\ncycle = 10ms\n" more
 #define CAN "[bus can]\nprotocol = canopen\nport = sim\ncycle = 4ms\n"
@@ -14,86 +13,12 @@
 
 static const struct bench_options several = {.several_buses = true};
 
-static struct {
-    struct bench *bench;
-    struct engine *engine;
-    struct sim_wire *profibus;
-    struct can_wire *can;
-    struct can_inbox inbox;
-    bool unplugged[2];
-    time_ns now;
-    struct rig_events events;
-} both, *const rig = &both;
-
-static time_ns run_profibus(void)
-{
-    struct engine_bus *bus = &rig->engine->buses[0];
-    struct sim_chunk chunk;
-    while (sim_wire_deliver(rig->profibus, rig->now, &chunk)) {
-        engine_receive(bus, chunk.bytes, chunk.damaged, chunk.length, rig->now);
-    }
-    struct outgoing outgoing = engine_process(bus, rig->now);
-    sim_wire_send(rig->profibus, 0, outgoing.bytes, outgoing.length, rig->now);
-    return time_earlier(bus->ended ? TIME_NEVER : engine_deadline(bus),
-                        sim_wire_deadline(rig->profibus));
-}
-
-static time_ns run_can(void)
-{
-    struct engine_bus *bus = &rig->engine->buses[1];
-    struct port_input input;
-    time_ns next = can_wire_receive(rig->can, 0, &rig->inbox, &input, rig->now);
-    engine_receive(bus, input.bytes, input.damaged, input.length, rig->now);
-    struct outgoing outgoing = engine_process(bus, rig->now);
-    can_wire_send(rig->can, 0, outgoing.bytes, outgoing.length, rig->now);
-    next = time_earlier(next, can_wire_deadline(rig->can));
-    return time_earlier(next, bus->ended ? TIME_NEVER : engine_deadline(bus));
-}
-
-static void run(time_ns duration)
-{
-    time_ns next_try = rig->now;
-    for (time_ns end = rig->now + duration; rig->now < end;) {
-        time_ns next = end;
-        for (size_t i = 0; i < 2; i++) {
-            if (rig->unplugged[i] && rig->now >= next_try && !rig->engine->buses[i].ended) {
-                engine_offline(&rig->engine->buses[i], rig->now);
-            } else if (!rig->unplugged[i]) {
-                next = time_earlier(next, i == 0 ? run_profibus() : run_can());
-            }
-        }
-        next_try = rig->now >= next_try ? rig->now + 250 * TIME_MS : next_try;
-        rig->now = time_later(rig->now + 1, time_earlier(next, next_try));
-    }
-}
-
-static void operate(const char *text)
-{
-    memset(rig, 0, sizeof *rig);
-    rig->now = TIME_SECOND;
-    rig->bench = parse_or_fail(text, &several);
-    rig->engine = engine_create(rig->bench);
-    rig->profibus = sim_wire_create(rig->bench->bus.alone, (struct sim_log){0}, rig->now);
-    rig->can = can_wire_create(bench_bus_at(rig->bench, 1)->alone, (struct sim_log){0}, rig->now);
-    engine_start(rig->engine, (struct engine_plan){.mode = PBDP_OPERATE}, 1, rig->now);
-    run(2 * TIME_SECOND);
-}
-
-static void finish(void)
-{
-    engine_stop(rig->engine);
-    run(5 * TIME_SECOND);
-    assert_int_equal(rig->engine->phase, ENGINE_ENDED);
-    sim_wire_free(rig->profibus);
-    can_wire_free(rig->can);
-    engine_free(rig->engine);
-    bench_free(rig->bench);
-}
+static struct pair_rig both, *const rig = &both;
 
 static uint64_t rows_in(time_ns duration)
 {
     uint64_t before = rig->engine->samples.count;
-    run(duration);
+    pair_run(rig, duration);
     return rig->engine->samples.count - before;
 }
 
@@ -105,7 +30,7 @@ static uint32_t drive_speed(void)
 static void rows_follow_the_first_bus_and_carry_the_others_newest(void **state)
 {
     (void)state;
-    operate(BOTH(""));
+    pair_operate(rig, BOTH(""));
     assert_int_equal(rows_in(TIME_SECOND), 100);
     const struct samples *samples = &rig->engine->samples;
     struct sample *sample = malloc(samples->layout.size);
@@ -125,65 +50,65 @@ static void rows_follow_the_first_bus_and_carry_the_others_newest(void **state)
     assert_near(rig_value(rig, "drive.speed"), 7, 0);
     const char *events = rig_events(rig);
     assert_null(strstr(strstr(events, "Operate: outputs are live") + 1, "Operate: outputs"));
-    finish();
+    pair_finish(rig);
 }
 
 static void a_lost_port_does_not_stall_the_other_bus(void **state)
 {
     (void)state;
     static const char *const signals[] = {"shaft.torque_lp1", "angle.position"};
-    operate(BOTH(""));
+    pair_operate(rig, BOTH(""));
     for (size_t lost = 0; lost < 2; lost++) {
         rig->unplugged[lost] = true;
-        run(20 * TIME_MS);
+        pair_run(rig, 20 * TIME_MS);
         assert_non_null(rig_read(rig, signals[lost]).problem);
         assert_int_equal(rows_in(TIME_SECOND), lost == 0 ? 250 : 100);
         assert_null(rig_read(rig, signals[1 - lost]).problem);
         rig->unplugged[lost] = false;
-        run(3 * TIME_SECOND);
+        pair_run(rig, 3 * TIME_SECOND);
         assert_null(rig_read(rig, signals[lost]).problem);
         assert_int_equal(rows_in(TIME_SECOND), 100);
     }
     rig->unplugged[1] = true;
-    finish();
+    pair_finish(rig);
 }
 
 static void auto_clear_is_the_whole_benchs(void **state)
 {
     (void)state;
     for (size_t lost = 0; lost < 2; lost++) {
-        operate(BOTH("auto_clear = 600ms\n"));
+        pair_operate(rig, BOTH("auto_clear = 600ms\n"));
         assert_int_equal(drive_speed(), 7);
         assert_int_equal(rig->profibus->slaves[1].outputs[0], 3);
         bool *absent = lost == 0 ? &rig->profibus->slaves[0].absent : &rig->can->nodes[0].absent;
         *absent = true;
-        run(700 * TIME_MS);
+        pair_run(rig, 700 * TIME_MS);
         *absent = false;
         for (size_t i = 0; i < 2; i++) {
             assert_int_equal(rig->engine->mode, PBDP_CLEAR);
             assert_int_equal(drive_speed(), 0);
             assert_int_equal(rig->profibus->slaves[1].outputs[0], 0);
-            run(3 * TIME_SECOND);
+            pair_run(rig, 3 * TIME_SECOND);
         }
         assert_lacks(strstr(rig_events(rig), "auto-clear keeps"), "outputs are live");
         assert_true(engine_set_mode(rig->engine, PBDP_OPERATE, &(struct error){""}));
-        run(100 * TIME_MS);
+        pair_run(rig, 100 * TIME_MS);
         assert_int_equal(drive_speed(), 7);
         assert_int_equal(rig->profibus->slaves[1].outputs[0], 3);
-        finish();
+        pair_finish(rig);
     }
 }
 
 static void a_bus_that_fails_ends_the_other_safely(void **state)
 {
     (void)state;
-    operate(BOTH(""));
+    pair_operate(rig, BOTH(""));
     engine_bus_ended(&rig->engine->buses[0], &(struct error){"another master"});
-    run(TIME_SECOND);
+    pair_run(rig, TIME_SECOND);
     assert_int_equal(rig->engine->phase, ENGINE_ENDED);
     assert_int_equal(drive_speed(), 0);
     assert_string_equal(rig->engine->failure.text, "another master");
-    finish();
+    pair_finish(rig);
 }
 
 static const char *refusal(const char *text, struct bench_options options)

@@ -11,7 +11,7 @@
 /* With all that a GET returns, so that a client can send that back. */
 #define SIGNAL_KEYS                                                                                \
     "value", "unit", "name", "station", "title", "kind", "output", "text", "valid", "problem",     \
-        "time", "stored", "stored_text"
+        "time", "stored", "stored_text", "min", "max", "rate"
 #define OBJECT_KEYS                                                                                \
     "value", "unit", "name", "slot", "index", "canopen", "access", "raw", "error", "title",        \
         "type", "choices", "min", "max", "bits", "absent"

@@ -25,7 +25,7 @@ struct api_answer {
 
 enum {
     API_MAX_SEGMENTS = 6,
-    API_MAX_KEYS = 16
+    API_MAX_KEYS = 20
 };
 
 struct api_route {

@@ -51,6 +51,24 @@ static json_t *with_stored(json_t *json, struct pbdp_bus *bus, struct signal_ref
     return json;
 }
 
+static void add_rules(json_t *json, const struct station *station, const struct signal *signal)
+{
+    if (signal->limits.min != NULL) {
+        json_object_set_new(json, "min",
+                            json_number_text(number_text(signal->limits.min->number, -1).text));
+    }
+    if (signal->limits.max != NULL) {
+        json_object_set_new(json, "max",
+                            json_number_text(number_text(signal->limits.max->number, -1).text));
+    }
+    for (size_t i = 0; i < station->ramp_count; i++) {
+        if (station->ramps[i].signal == signal) {
+            json_object_set_new(json, "rate",
+                                json_number_text(number_text(station->ramps[i].rate, -1).text));
+        }
+    }
+}
+
 static json_t *signal_json(struct pbdp_bus *bus, const struct sample *sample, struct signal_ref ref)
 {
     const struct signal *signal = ref.signal;
@@ -68,6 +86,7 @@ static json_t *signal_json(struct pbdp_bus *bus, const struct sample *sample, st
                   valid ? text.text : NULL, "unit", json_printable(reading.unit), "valid", valid,
                   "problem", valid ? NULL : json_printable(reading.problem), "time",
                   valid ? json_seconds(sample->stations[ref.station].time) : NULL);
+    add_rules(json, &bus_bench(bus)->stations[ref.station], signal);
     return with_stored(json, bus, ref, image);
 }
 

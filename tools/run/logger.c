@@ -103,7 +103,7 @@ static void format_sample(struct logger *logger, const struct sample *sample, bo
         rows_print_json(&logger->rows, sample, out);
     } else if (sample->time >= logger->next_table || last) {
         fputs(logger->next_table > 0 ? "\n" : "", out);
-        table_print(bus_layout(logger->bus), sample, &logger->meter, out);
+        table_print(logger->bus, sample, &logger->meter, out);
         logger->next_table = (sample->time / TIME_SECOND + 1) * TIME_SECOND;
     }
 }

@@ -190,6 +190,10 @@ void rows_print_json(struct rows *rows, const struct sample *sample, FILE *out)
         column->unit = reading.unit;
     }
     fprintf(out, "}, \"mode\": \"%s\"", mode_name(sample->mode));
+    fputs(sample->held ? ", \"safe\": true" : "", out);
+    if (sample->trip != NULL) {
+        fprintf(out, ", \"trip\": \"%s\"", sample->trip->name);
+    }
     print_json_flags(rows, sample, out);
     if (has_problems) {
         print_json_problems(rows, sample, out);

@@ -155,7 +155,7 @@ static void attend(struct run *run)
         report_missing_values(run);
         if (run->live) {
             bus_snapshot(run->bus, run->sample);
-            screen_draw(&run->screen, bus_layout(run->bus), run->sample);
+            screen_draw(&run->screen, run->bus, run->sample);
         }
         fds[KEYS].fd = run->screen.typing ? STDIN_FILENO : -1;
         clock_poll(fds, COUNT_OF(fds), clock_now() + REFRESH_INTERVAL);
@@ -174,11 +174,10 @@ static void attend(struct run *run)
 /* The table that stays on the screen is the last cycle's, and says so. */
 static void leave_last_table(struct run *run)
 {
-    const struct sample_layout *layout = bus_layout(run->bus);
     screen_erase(&run->screen);
     if (run->live && read_last_sample(run)) {
         print_line(stdout, "The last cycle:");
-        table_print(layout, run->sample, &run->screen.meter, stdout);
+        table_print(run->bus, run->sample, &run->screen.meter, stdout);
         fflush(stdout);
     }
 }

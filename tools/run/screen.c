@@ -89,8 +89,7 @@ static void draw_prompt(struct screen *screen, size_t columns)
     printf("> %s", shown);
 }
 
-void screen_draw(struct screen *screen, const struct sample_layout *layout,
-                 const struct sample *sample)
+void screen_draw(struct screen *screen, struct pbdp_bus *bus, const struct sample *sample)
 {
     char *text = NULL;
     size_t length = 0;
@@ -98,7 +97,7 @@ void screen_draw(struct screen *screen, const struct sample_layout *layout,
     if (out == NULL) {
         return;
     }
-    table_print(layout, sample, &screen->meter, out);
+    table_print(bus, sample, &screen->meter, out);
     fclose(out);
     struct winsize size = {0};
     ioctl(STDOUT_FILENO, TIOCGWINSZ, &size);

@@ -23,8 +23,7 @@ void screen_close(struct screen *screen);
 
 /* Makes room for lines that stay; the next drawing goes below them. */
 void screen_erase(struct screen *screen);
-void screen_draw(struct screen *screen, const struct sample_layout *layout,
-                 const struct sample *sample);
+void screen_draw(struct screen *screen, struct pbdp_bus *bus, const struct sample *sample);
 
 /* Reads one key. Returns the line that it completes, valid until the next call, or NULL. */
 const char *screen_read_key(struct screen *screen);

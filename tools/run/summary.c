@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "tools/cli/print.h"
+#include "tools/run/table.h"
 
 /* A station that is out for a moment just as the run ends has not failed. */
 #define MISSING_AT_END TIME_SECOND
@@ -76,6 +77,22 @@ static bool print_log(uint64_t rows, const struct logger *logger)
     return true;
 }
 
+static bool print_trips(struct pbdp_bus *bus, const struct bus_status *status)
+{
+    struct trip_report trip;
+    bus_report_trip(bus, &trip);
+    if (trip.count > 1) {
+        print_line(stderr, "tripped %" PRIu64 " times; the last was %s", trip.count,
+                   trip_text(&trip).text);
+    } else if (trip.count == 1) {
+        print_line(stderr, "tripped: %s", trip_text(&trip).text);
+    } else if (status->kept_from_operate) {
+        print_line(stderr,
+                   "the bench stayed in Clear, since a trip's signal did not allow Operate");
+    }
+    return trip.count == 0 && !status->kept_from_operate;
+}
+
 bool summary_print(struct pbdp_bus *bus, const struct logger *logger)
 {
     struct bus_status status = bus_status(bus);
@@ -87,5 +104,6 @@ bool summary_print(struct pbdp_bus *bus, const struct logger *logger)
         good &= print_station(bus, i, status.now);
     }
     print_cycle(bus, &status);
+    good &= print_trips(bus, &status);
     return print_log(status.samples, logger) && good;
 }

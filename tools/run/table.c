@@ -71,15 +71,30 @@ static void measure(struct cycle_meter *meter, const struct sample *sample)
     }
 }
 
-void table_print(const struct sample_layout *layout, const struct sample *sample,
-                 struct cycle_meter *meter, FILE *out)
+struct error trip_text(const struct trip_report *trip)
 {
+    struct error text;
+    error_set(&text, NOWHERE, "%s at %.3f s: %s", trip->trip->name,
+              (double)trip->time / TIME_SECOND, trip->cause.text);
+    return text;
+}
+
+void table_print(struct pbdp_bus *bus, const struct sample *sample, struct cycle_meter *meter,
+                 FILE *out)
+{
+    const struct sample_layout *layout = bus_layout(bus);
     const struct bench *bench = layout->bench;
     measure(meter, sample);
     print_line(out, "%.1f s  %s  cycle %" PRIu64 "  cycle time %s  %s at %" PRIu32 " bit/s",
-               (double)sample->time / TIME_SECOND, mode_name(sample->mode), sample->cycle,
+               (double)sample->time / TIME_SECOND,
+               sample->held ? "safe values" : mode_name(sample->mode), sample->cycle,
                meter->mean > 0 ? duration_text(meter->mean).text : "--", bench->bus.port,
                bench->bus.baud);
+    if (sample->trip != NULL) {
+        struct trip_report trip;
+        bus_report_trip(bus, &trip);
+        print_line(out, "TRIPPED: %s", trip_text(&trip).text);
+    }
     struct widths widths = measure_columns(layout, sample);
     for (size_t i = 0; i < bench->station_count; i++) {
         const struct station *station = &bench->stations[i];

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "stack/engine/samples.h"
+#include "stack/bus/watch.h"
 
 /* The mean cycle time between the samples that a table is shown. */
 struct cycle_meter {
@@ -13,7 +13,10 @@ struct cycle_meter {
     time_ns mean;
 };
 
-void table_print(const struct sample_layout *layout, const struct sample *sample,
-                 struct cycle_meter *meter, FILE *out);
+void table_print(struct pbdp_bus *bus, const struct sample *sample, struct cycle_meter *meter,
+                 FILE *out);
+
+/* Which trip, when, and why. */
+struct error trip_text(const struct trip_report *trip);
 
 #endif

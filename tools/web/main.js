@@ -43,6 +43,14 @@ function showLink(link, mayCommand, reason) {
   }
 }
 
+/** @param {import("./types.js").Status} status */
+function showTrip({ trip, safe }) {
+  const sending = safe ? "The safe values are being sent." : "";
+  const text = trip === null ? sending : `Tripped: ${trip.name} at ${trip.time.toFixed(3)} s. ${trip.text}. `
+    + (sending || "Press Operate once the cause has gone; the outputs then start from their initial values.");
+  show(find("trip", HTMLElement), text, trip === null ? "warning" : "error");
+}
+
 /** @param {Snapshot} snapshot @param {string} name */
 function signalsOf({ signals }, name) {
   return signals.filter(({ station }) => station === name);
@@ -72,8 +80,10 @@ class Bench {
   /** @param {Snapshot} snapshot */
   update(snapshot) {
     const { status, stations } = snapshot;
-    this.mode.update(status.mode);
-    stations.forEach((station, i) => this.stations[i].update(station, signalsOf(snapshot, station.name), status.mode));
+    showTrip(status);
+    const mode = status.safe ? "safe" : status.mode;
+    this.mode.update(mode);
+    stations.forEach((station, i) => this.stations[i].update(station, signalsOf(snapshot, station.name), mode));
     this.setExchanging(stations.filter(({ state }) => state === "exchange").map(({ name }) => name));
     this.health.update(snapshot);
     this.plot.recorder.setClock(status.time ?? 0, status.cycle_time?.median ?? Infinity);
@@ -96,6 +106,7 @@ class Bench {
 
   blank() {
     this.mode.update(null);
+    show(find("trip", HTMLElement), "");
     this.stations.forEach((panel) => panel.blank());
     this.setExchanging([]);
   }

@@ -62,7 +62,9 @@ export class Output {
     this.positions.forEach((node, position) => setPressed(node, signal.value === position));
     const { kind, stored, stored_text: text, unit, value } = signal;
     const next = kind === "switch" ? ["Off", "On"][Number(stored)] : `${text ?? stored} ${unit}`;
-    show(this.stored, operating || stored === null || stored === value ? "" : `Operate will send: ${next}`);
+    const ramping = operating && signal.rate !== undefined && signal.valid;
+    const label = ramping ? "Ramping to" : "Operate will send";
+    show(this.stored, (operating && !ramping) || stored === null || stored === value ? "" : `${label}: ${next}`);
     if (operating && this.feedback.pending) {
       this.feedback.say("");
     }

@@ -13,6 +13,8 @@
  * @property {{port: string, baud: number}[]} buses
  * @property {boolean} read_only
  * @property {string} mode
+ * @property {boolean} safe
+ * @property {{name: string, time: number, text: string} | null} trip
  * @property {number} cycle
  * @property {number | null} time
  * @property {number} skipped_cycles
@@ -42,6 +44,7 @@
  * @property {number | string | null} value
  * @property {number | string | null} stored
  * @property {string | null} stored_text
+ * @property {number} [rate]
  * @property {string | null} text
  * @property {string} unit
  * @property {boolean} valid

@@ -89,20 +89,21 @@ PBDP_API pbdp_status pbdp_start(pbdp_bus *bus, pbdp_mode mode);
 
 /*
  * Goes to Clear, releases the slaves, closes the port and frees the bus. Blocks for about two
- * cycles. NULL is allowed.
+ * cycles, after the safe time if the bench has safe values and is in Operate. NULL is allowed.
  */
 PBDP_API void pbdp_close(pbdp_bus *bus);
 
 /*
  * Blocks until the bus is in that mode and, but for Stop, has run a cycle in it. Leaving Operate
- * takes effect at once. From Stop, the stations are first brought up as in pbdp_start.
+ * takes effect at once, though the mode stays Operate while safe values are sent. From Stop, the
+ * stations are first brought up as in pbdp_start. Operate resets a trip.
  * Errors: PBDP_BAD_CALL before the start, PBDP_BUS_FAILED, and PBDP_DEVICE_FAILED if the port is
- * missing, auto-clear holds the bus in Clear, or another call chose another mode. A request for
- * Operate that failed is not carried out later.
+ * missing, auto-clear or a trip's signal holds the bus in Clear, or another call chose another
+ * mode. A request for Operate that failed is not carried out later.
  */
 PBDP_API pbdp_status pbdp_set_mode(pbdp_bus *bus, pbdp_mode mode);
 
-/* Doesn't block. Auto-clear may have changed the mode. */
+/* Doesn't block. Auto-clear or a trip may have changed the mode. */
 PBDP_API pbdp_status pbdp_get_mode(pbdp_bus *bus, pbdp_mode *mode);
 
 /*
@@ -138,8 +139,10 @@ PBDP_API pbdp_status pbdp_get_text(pbdp_bus *bus, const char *signal, char *text
  * Sets an output to the nearest value that it can take, in its unit. Blocks until the slave has
  * confirmed an exchange that carried it, or a value that another thread has set since, and until
  * that cycle is complete. Before the start, outside Operate or while the station is away, the value
- * is kept for later and the status is PBDP_PENDING.
- * Errors: PBDP_BAD_CALL for a wrong name or a value out of range, PBDP_BUS_FAILED.
+ * is kept for later and the status is PBDP_PENDING. With a `rate`, it returns once the ramp has
+ * begun.
+ * Errors: PBDP_BAD_CALL for a wrong name or a value out of range or past `min` or `max`;
+ * PBDP_DEVICE_FAILED while a trip holds; PBDP_BUS_FAILED.
  */
 PBDP_API pbdp_status pbdp_set(pbdp_bus *bus, const char *signal, double value);
 
@@ -293,7 +296,8 @@ typedef enum pbdp_event_kind {
     PBDP_EVENT_STATION = 1, /* it came, went or refused */
     PBDP_EVENT_DIAGNOSIS = 2,
     PBDP_EVENT_COMMAND = 3,
-    PBDP_EVENT_ALARM = 4 /* the library acknowledges it */
+    PBDP_EVENT_ALARM = 4, /* the library acknowledges it */
+    PBDP_EVENT_TRIP = 5
 } pbdp_event_kind;
 
 typedef struct pbdp_event {
@@ -313,6 +317,22 @@ typedef struct pbdp_event {
  * ended, or PBDP_BAD_CALL if it has not been started.
  */
 PBDP_API pbdp_status pbdp_next_event(pbdp_bus *bus, pbdp_event *event, int timeout_ms);
+
+/* ---- Trips ---- */
+
+/* The bus owns the texts. */
+typedef struct pbdp_trip {
+    const char *name;   /* of its [trip NAME] section; NULL if no trip holds */
+    const char *signal; /* STATION.NAME */
+    double value;       /* when it tripped; NaN if the signal had none */
+    const char *unit;
+    double seconds; /* since the first cycle, as a snapshot's */
+    uint64_t count; /* of all trips so far, also those that were reset */
+    char text[512]; /* the cause, as in "shaft.torque_lp1 is 152.3 Nm, above 150 Nm" */
+} pbdp_trip;
+
+/* The trip that holds the bench in Clear until pbdp_set_mode asks for Operate. Doesn't block. */
+PBDP_API pbdp_status pbdp_get_trip(pbdp_bus *bus, pbdp_trip *trip);
 
 /* ---- The application's watchdog ---- */
 
