@@ -106,7 +106,8 @@ void sdo_begin(struct sdo_client *client, struct sdo_transfer *transfer)
 {
     transfer->outcome = SDO_PENDING;
     transfer->abort_code = 0;
-    transfer->in_doubt = transfer->was_cut = false;
+    transfer->in_doubt = false;
+    transfer->surplus = SDO_NO_SURPLUS;
     client->transfer = transfer;
 }
 

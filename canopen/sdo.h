@@ -40,6 +40,14 @@ enum sdo_outcome {
     SDO_NOT_SENT /* the node has not answered since an earlier transfer failed */
 };
 
+/* The bytes that a reply has stated beyond the size of the type. */
+enum sdo_surplus {
+    SDO_NO_SURPLUS,
+    SDO_SURPLUS_ZEROS,
+    SDO_SURPLUS_ONES,
+    SDO_SURPLUS_MIXED
+};
+
 /* It is the caller's, as its data is, and must stay until it is no longer pending. */
 struct sdo_transfer {
     struct sdo_address address;
@@ -52,8 +60,11 @@ struct sdo_transfer {
     enum sdo_outcome outcome;
     uint32_t abort_code;
     bool in_doubt; /* the write has failed, but the node may have carried it out */
-    bool was_cut;  /* to `type_size`, though the reply stated more, and that was no padding */
+    enum sdo_surplus surplus;
 };
+
+/* For a read that is done: whether cutting it to `type_size` has changed the number. */
+bool sdo_was_cut(const struct sdo_transfer *read, bool is_signed);
 
 /* Two objects of up to 4 bytes that are harmless to read. */
 struct sdo_landmarks {

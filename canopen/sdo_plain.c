@@ -58,15 +58,29 @@ static void queue_segment(struct sdo_client *client)
     bytes_copy(sdo_queue(client, command) + 1, transfer->data + client->done, size);
 }
 
+bool sdo_was_cut(const struct sdo_transfer *read, bool is_signed)
+{
+    if (read->surplus == SDO_NO_SURPLUS) {
+        return false;
+    }
+    bool negative = is_signed && read->data[read->type_size - 1] > INT8_MAX;
+    return read->surplus != (negative ? SDO_SURPLUS_ONES : SDO_SURPLUS_ZEROS);
+}
+
 static void take_expedited(struct sdo_client *client, const struct canopen_frame *reply)
 {
     struct sdo_transfer *transfer = client->transfer;
     size_t carried = reply->length - (size_t)SDO_HEAD;
     size_t size =
         reply->data[0] & SIZE_STATED ? EXPEDITED_DATA - (reply->data[0] >> 2 & 3U) : carried;
-    for (size_t i = transfer->type_size; i > 0 && i < size && i < carried; i++) {
+    for (size_t i = transfer->type_size;
+         (reply->data[0] & SIZE_STATED) && i > 0 && i < size && i < carried; i++) {
         uint8_t byte = reply->data[SDO_HEAD + i];
-        transfer->was_cut |= (reply->data[0] & SIZE_STATED) && byte != 0 && byte != UINT8_MAX;
+        enum sdo_surplus kind = byte == 0           ? SDO_SURPLUS_ZEROS
+                                : byte == UINT8_MAX ? SDO_SURPLUS_ONES
+                                                    : SDO_SURPLUS_MIXED;
+        transfer->surplus =
+            i == transfer->type_size || kind == transfer->surplus ? kind : SDO_SURPLUS_MIXED;
     }
     size = transfer->type_size > 0 && transfer->type_size < size ? transfer->type_size : size;
     /* Without a stated size, a frame that was cut would pass for a smaller number. */

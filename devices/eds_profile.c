@@ -38,13 +38,24 @@ struct eds_type eds_type_named(const char *name)
     return eds_type_of(0);
 }
 
+/* Vendors write "node id", "NodeID" and "NodeID2". */
+static bool begins_with_word(const char *name, const char *word)
+{
+    for (; *word != '\0'; word++, name++) {
+        name += *name == '_';
+        if (*name != *word) {
+            return false;
+        }
+    }
+    return *name < 'a';
+}
+
 bool eds_name_has(const struct eds_entry *entry, const char *const *words)
 {
     const char *name = entry->identifier;
     for (; *words != NULL; words++) {
-        for (const char *at = strstr(name, *words); at != NULL; at = strstr(at + 1, *words)) {
-            char after = at[strlen(*words)];
-            if ((at == name || at[-1] == '_') && (after == '\0' || after == '_')) {
+        for (const char *at = name; *at != '\0'; at++) {
+            if ((at == name || at[-1] == '_') && begins_with_word(at, *words)) {
                 return true;
             }
         }
@@ -55,9 +66,35 @@ bool eds_name_has(const struct eds_entry *entry, const char *const *words)
 /* The standard says which of its own objects act, or hold the link. Of others, only names tell. */
 static enum object_access access_of(const struct eds_entry *entry)
 {
-    static const char *const links[] = {"node_id",     "nodeid",  "node_number", "node_address",
-                                        "can_address", "baud",    "baudrate",    "bit_rate",
-                                        "bitrate",     "node_no", NULL};
+    static const char *const links[] = {"nodeid",
+                                        "nodenumber",
+                                        "nodeno",
+                                        "nodenr",
+                                        "nodeaddress",
+                                        "nodeaddr",
+                                        "canid",
+                                        "canidaddress",
+                                        "cannodeid",
+                                        "canaddress",
+                                        "busaddress",
+                                        "deviceaddress",
+                                        "stationaddress",
+                                        "knotennummer",
+                                        "knotennr",
+                                        "knotenadresse",
+                                        "knotenid",
+                                        "baud",
+                                        "baudrate",
+                                        "bitrate",
+                                        "canbaud",
+                                        "canbaudrate",
+                                        "canbitrate",
+                                        "canrate",
+                                        "canspeed",
+                                        "busspeed",
+                                        "bittiming",
+                                        "uebertragungsrate",
+                                        NULL};
     uint16_t index = entry->index;
     if (!eds_writable(entry)) {
         bool moves = index >= FIRST_APPLICATION_INDEX || (index >= 0x1001 && index <= 0x1003);

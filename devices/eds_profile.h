@@ -19,7 +19,7 @@ bool eds_field_type(struct eds_type type, enum field_type *field);
 /* By the file's name for it, or by any of a signal's. Its code is 0 if there is none. */
 struct eds_type eds_type_named(const char *name);
 
-/* Whether the identifier has one of these words, each between underscores or its ends. */
+/* Whether the identifier has one of these as whole words. They are given without underscores. */
 bool eds_name_has(const struct eds_entry *entry, const char *const *words);
 
 static inline bool object_is_pdo_record(struct object_address address)

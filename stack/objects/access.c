@@ -146,12 +146,8 @@ pbdp_status access_read_record(struct access *access, const struct object *objec
 {
     transfer_for_object(&access->last, object, NULL);
     pbdp_status status = access_transfer(access, error);
-    if (status == PBDP_OK && access->last.was_cut && station_eds(access_station(access)) != NULL) {
-        error_set(error, NOWHERE,
-                  "the device sent more than the file's type %s holds; read it with --object %s, "
-                  "and without the file",
-                  object_type_name(object), object->canopen);
-        status = PBDP_DEVICE_FAILED;
+    if (access->last.was_cut) {
+        error_append(error, "; read it with --object %s, and without the file", object->canopen);
     }
     if (status == PBDP_OK && is_count_of_entries(access, object)) {
         const struct profile *profile = access_station(access)->profile;

@@ -184,6 +184,86 @@ static void an_interface_with_a_fixed_rate_confirms_no_new_one(void **state)
     can_rig_free(rig);
 }
 
+/* As on a real bus, where equal frames that begin at the same instant are one. */
+static void merge_lss_replies(void *context, const struct can_passage *passage)
+{
+    (void)context;
+    for (size_t i = 0; passage->frame.id == 0x7E4 && i < rig->wire->node_count; i++) {
+        struct sim_queue *outbox = &rig->wire->nodes[i].outbox;
+        const struct canopen_frame *next = &outbox->items[0].frame;
+        if (outbox->count == 1 && next->id == 0x7E4 &&
+            memcmp(next->data, passage->frame.data, sizeof next->data) == 0) {
+            outbox->count = 0;
+        }
+    }
+}
+
+static void nodes_with_one_identity_are_not_changed_together(void **state)
+{
+    (void)state;
+
+    enum {
+        ANSWERS,
+        STOPPED,
+        WITHOUT_ID,
+        CASES
+    };
+    for (int twin = 0; twin < CASES; twin++) {
+        plug_in(BUS_AT("1M") PLAIN("a", "5") PLAIN("b", "9"));
+        sim_node_preset(can_rig_node(rig, "a"), 0x1018, 4, 0);
+        sim_node_preset(can_rig_node(rig, "b"), 0x1018, 4, 0);
+        if (twin == WITHOUT_ID) {
+            take_id_away("b", 0);
+        }
+        connect_late();
+        if (twin == STOPPED) {
+            sim_node_enter(can_rig_node(rig, "b"), SIM_STOPPED);
+        }
+        rig->tap = merge_lss_replies;
+        assert_changes(false, twin == ANSWERS ? "Node 9 has the same identity" : "2 nodes answer",
+                       .from = 5, .to = 6);
+        assert_contains(message.text, "Nothing was changed");
+        assert_int_equal(can_rig_count(rig, "7E5: 11") + can_rig_count(rig, "000"), 0);
+        assert_stored("a", 5, 1000000);
+        can_rig_free(rig);
+    }
+}
+
+static void a_twk_with_a_twin_is_moved_by_its_objects(void **state)
+{
+    (void)state;
+
+    plug_in(BUS_AT("20k") TWK "[station twin]\naddress = 2\ndevice = twk\n");
+    sim_node_preset(can_rig_node(rig, "twk"), 0x1018, 4, 0);
+    sim_node_preset(can_rig_node(rig, "twin"), 0x1018, 4, 0);
+    connect_late();
+    assert_changes(true, "It answers as node 6", .from = 1, .to = 6);
+    assert_int_equal(can_rig_count(rig, "7E5: 40"), 0);
+    assert_stored("twk", 6, 20000);
+    assert_stored("twin", 2, 20000);
+    can_rig_free(rig);
+}
+
+static void an_id_that_two_nodes_share_names_neither(void **state)
+{
+    (void)state;
+
+    for (int alike = 0; alike <= 1; alike++) {
+        plug_in(BUS_AT("1M") PLAIN("a", "5") PLAIN("b", "9"));
+        sim_node_preset(can_rig_node(rig, "a"), 0x1018, 4, 0x111);
+        sim_node_preset(can_rig_node(rig, "b"), 0x1018, 4, alike ? 0x111 : 0x222);
+        sim_node_store_id(can_rig_node(rig, "b"), 5);
+        sim_node_power_cycle(can_rig_node(rig, "b"), 0);
+        can_rig_node(rig, "b")->quirks.sdo_delay = alike ? 0 : 300 * TIME_MS;
+        connect_late();
+        assert_changes(false, alike ? "Connect one of them alone" : ":0x222 --to ID", .from = 5,
+                       .to = 6);
+        assert_only_reads();
+        can_rig_node(rig, "a")->breaches = can_rig_node(rig, "b")->breaches = 0;
+        can_rig_free(rig);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -197,6 +277,9 @@ int main(void)
         cmocka_unit_test(an_mp55_is_saved_only_where_the_user_says),
         cmocka_unit_test(a_node_that_stays_away_is_not_reported_as_done),
         cmocka_unit_test(an_interface_with_a_fixed_rate_confirms_no_new_one),
+        cmocka_unit_test(nodes_with_one_identity_are_not_changed_together),
+        cmocka_unit_test(a_twk_with_a_twin_is_moved_by_its_objects),
+        cmocka_unit_test(an_id_that_two_nodes_share_names_neither),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

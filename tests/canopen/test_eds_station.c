@@ -200,6 +200,69 @@ static void every_vendors_file_runs(void **state)
     assert_true(count > 100);
 }
 
+static void a_download_leaves_out_links_and_actions_by_their_other_names(void **state)
+{
+    (void)state;
+
+    static const struct {
+        const char *index, *name, *reason;
+    } cases[] = {{"2100", "CAN speed", "off the bus"},
+                 {"2100", "Bit timing", "off the bus"},
+                 {"2100", "CAN ID", "off the bus"},
+                 {"2100", "Knotennummer", "off the bus"},
+                 {"2100", "Knoten-Adresse", "off the bus"},
+                 {"2100", "CanBaudRate2", "off the bus"},
+                 {"2100", "Factory defaults", "actions"},
+                 {"2100", "Preset value", "actions"},
+                 {"2100", "Set tare", "actions"},
+                 {"6003", "Referenzwert", "actions"},
+                 {"2100", "Scan speed", NULL},
+                 {"2100", "Can idle", NULL}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        char file[512];
+        snprintf(file, sizeof file,
+                 "[DeviceInfo]\n" ENTRY("1000", "Type", "7", "ro", "0x20196")
+                     ENTRY("1001", "Errors", "5", "ro", "0") ENTRY("%s", "%s", "7", "rw", "0")
+                         SET("1"),
+                 cases[i].index, cases[i].name);
+        struct bench *bench =
+            parse_or_fail(bench_with(scratch_file("named.dcf", file), "download = yes\n"), NULL);
+        assert_int_equal(bench->stations->setup_writes, cases[i].reason == NULL);
+        assert_contains(warnings_of(bench), cases[i].reason != NULL ? cases[i].reason : "");
+        bench_free(bench);
+    }
+}
+
+static void an_object_that_its_type_cannot_hold_is_not_read(void **state)
+{
+    (void)state;
+
+    static const struct {
+        uint16_t index;
+        uint32_t raw;
+        bool fits;
+    } cases[] = {{0x2000, 0x8000, false},    {0x2000, 0xFFFF8000, true},
+                 {0x2003, 0x8000, true},     {0x2003, 0xFFFFFFFD, false},
+                 {0x2005, 0xFFFFFFFE, true}, {0x2005, 0xFFFFFE, false}};
+    const char *wide = scratch_file(
+        "wide.eds", "[DeviceInfo]\n" ENTRY("1000", "Type", "7", "ro", "0")
+                        ENTRY("1001", "Errors", "5", "ro", "0") ENTRY("2000", "A", "7", "rw", "0")
+                            ENTRY("2003", "B", "7", "rw", "0") ENTRY("2005", "C", "7", "rw", "0"));
+    const char *nodes = bench_with(wide, "");
+    struct can_rig *rig = can_rig_new(scale(""), nodes);
+    can_rig_start(rig, (struct engine_plan){.mode = PBDP_STOP});
+    can_rig_run(rig, 100 * TIME_MS);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct transfer read;
+        sim_node_set(can_rig_node(rig, "n"), cases[i].index, 0, cases[i].raw);
+        transfer_for_object(
+            &read, profile_object_at(rig->bench->stations->profile, cases[i].index, 0), NULL);
+        can_rig_transfer(rig, 0, &read);
+        assert_int_equal(read.outcome, cases[i].fits ? TRANSFER_DONE : TRANSFER_FAILED);
+    }
+    can_rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -210,6 +273,8 @@ int main(void)
         cmocka_unit_test(a_download_writes_settings_and_nothing_else),
         cmocka_unit_test(another_vendors_node_is_read_but_not_set),
         cmocka_unit_test(every_vendors_file_runs),
+        cmocka_unit_test(a_download_leaves_out_links_and_actions_by_their_other_names),
+        cmocka_unit_test(an_object_that_its_type_cannot_hold_is_not_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -111,9 +111,7 @@ static void odd_sdo_replies_give_the_right_value(void **state)
 {
     (void)state;
     static const struct sim_quirks quirks[] = {
-        {.wide_replies = true},
-        {.short_sdo = true},
-        {.sizeless_replies = true, .anonymous_aborts = true}};
+        {.short_sdo = true}, {.sizeless_replies = true, .anonymous_aborts = true}};
     for (size_t i = 0; i < COUNT_OF(quirks); i++) {
         struct can_rig *rig = rig_with(ONE_INPUT, quirks[i]);
         can_rig_entry(rig, "other", 0x2001, 0)->unmappable = true;
@@ -156,7 +154,7 @@ static void a_mapping_is_written_in_order_and_bit_30_is_kept(void **state)
     (void)state;
     struct can_rig *rig = rig_with(ONE_INPUT, (struct sim_quirks){.needs_bit_30 = true});
     struct sim_node *node = can_rig_node(rig, "other");
-    for (uint16_t i = 0; i < NODE_PDOS; i++) {
+    for (uint16_t i = 0; i < (uint16_t)NODE_PDOS; i++) {
         can_rig_entry(rig, "other", 0x1800 + i, 1)->adds_id = false;
         sim_node_preset(node, 0x1800 + i, 1, 0x40000185U + 0x100U * i);
         sim_node_preset(node, 0x1800 + i, 2, 254);
@@ -433,6 +431,93 @@ static void a_node_that_ignores_what_it_lacks_still_runs(void **state)
     can_rig_free(rig);
 }
 
+static void a_wider_reply_counts_only_if_its_type_holds_the_value(void **state)
+{
+    (void)state;
+
+    static const struct {
+        const char *bench;
+        uint32_t raw;
+        double value; /* or 0, for none */
+    } cases[] = {{CYCLIC PLAIN("input.x = int8 object=2001.0\n"), 200, 0},
+                 {CYCLIC PLAIN("input.x = int8 object=2001.0\n"), 100, 100},
+                 {CYCLIC PLAIN("input.x = int8 object=2001.0\n"), 0xFFFFFF64, 0},
+                 {CYCLIC PLAIN("input.x = int16 object=2001.0\n"), 0xFFFFFFFD, -3},
+                 {CYCLIC PLAIN("input.x = int8 object=2001.0\n"), 0xFF00FFFD, 0},
+                 {CYCLIC PLAIN("input.x = uint16 object=2001.0\n"), 0xFFFFFFFD, 0},
+                 {CYCLIC PLAIN("input.x = uint16 object=2001.0\n"), 0xFFFD, 65533}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct forced wide[] = {{0x200100, cases[i].raw}, {0}};
+        struct can_rig *rig =
+            can_rig_new(cases[i].bench, CYCLIC PLAIN("input.x = int32 object=2001.0\n"));
+        sim_node_preset(force(rig, "other", wide), 0x1A00, 0, 0);
+        can_rig_start(rig, (struct engine_plan){.mode = PBDP_OPERATE});
+        can_rig_run(rig, TIME_SECOND);
+        assert_int_equal(has_value(rig, "other.x"), cases[i].value != 0);
+        if (cases[i].value != 0) {
+            assert_near(rig_value(rig, "other.x"), cases[i].value, 0);
+        } else {
+            assert_contains(rig_events(rig), "correct the type");
+        }
+        /* Some nodes would take a mapping of only the low bits. */
+        assert_int_equal(can_rig_count(rig, "605: 23 00 1A"), 0);
+        can_rig_free(rig);
+    }
+}
+
+static void two_nodes_with_one_id_have_no_value_until_one_has_gone(void **state)
+{
+    (void)state;
+
+    for (int joins_late = 0; joins_late <= 1; joins_late++) {
+        struct can_rig *rig =
+            can_rig_new(ONE_INPUT, ONE_INPUT "[station twin]\naddress = 6\n" LEVEL);
+        struct sim_node *twin = can_rig_node(rig, "twin");
+        sim_node_preset(force(rig, "other", level), 0x1018, 4, 0x111);
+        sim_node_preset(twin, 0x1018, 4, 0x222);
+        sim_node_store_id(twin, 5);
+        sim_node_power_cycle(twin, 0);
+        twin->absent = joins_late;
+        twin->quirks.sdo_delay = 4 * TIME_MS;
+        can_rig_start(rig, (struct engine_plan){.mode = PBDP_OPERATE});
+        if (joins_late) {
+            can_rig_run(rig, 2 * TIME_SECOND);
+            assert_true(has_value(rig, "other.level"));
+            twin->absent = false;
+            can_rig_run(rig, 500 * TIME_MS);
+        }
+        for (size_t i = 0; i < 1000; i++) {
+            can_rig_run(rig, 5 * TIME_MS);
+            assert_false(has_value(rig, "other.level"));
+        }
+        assert_contains(rig_events(rig), ":0x222 --to ID");
+        struct transfer read = read_of(0x2001, 0);
+        can_rig_transfer(rig, 0, &read);
+        assert_int_equal(read.outcome, TRANSFER_FAILED);
+        twin->absent = true;
+        twin->breaches = can_rig_node(rig, "other")->breaches = 0;
+        check_level(rig, true);
+    }
+}
+
+static void doubled_and_late_replies_are_no_second_node(void **state)
+{
+    (void)state;
+
+    static const char *const faults[] = {"duplicate=100%", "late=20%"};
+    for (size_t i = 0; i < COUNT_OF(faults); i++) {
+        struct can_rig *rig = rig_with(ONE_INPUT, (struct sim_quirks){0});
+        can_rig_operate(rig);
+        can_rig_inject(rig, faults[i]);
+        for (size_t j = 0; j < 200; j++) {
+            can_rig_run(rig, 50 * TIME_MS);
+            assert_true(i > 0 || has_value(rig, "other.level"));
+            assert_null(strstr(rig_events(rig), "two nodes"));
+        }
+        can_rig_free(rig);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -459,6 +544,9 @@ int main(void)
         cmocka_unit_test(an_earlier_programs_late_confirmation_is_not_taken_for_ours),
         cmocka_unit_test(a_reply_without_a_size_that_is_cut_short_is_no_value),
         cmocka_unit_test(a_node_that_ignores_what_it_lacks_still_runs),
+        cmocka_unit_test(a_wider_reply_counts_only_if_its_type_holds_the_value),
+        cmocka_unit_test(two_nodes_with_one_id_have_no_value_until_one_has_gone),
+        cmocka_unit_test(doubled_and_late_replies_are_no_second_node),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,6 +2,7 @@
 #include "stack/canopen/doctor/doctor.h"
 #include "stack/canopen/survey/health.h"
 #include "stack/canopen/survey/signals.h"
+#include "tests/canopen/scale_file.h"
 #include "tests/canopen/survey_rig.h"
 
 static struct can_node node;
@@ -188,6 +189,36 @@ static void the_doctor_passes_a_sound_bus_and_names_its_faults(void **state)
     can_rig_free(rig);
 }
 
+static void a_part_of_an_object_is_no_input(void **state)
+{
+    (void)state;
+
+    static struct can_signal signals[CAN_MAX_SIGNALS];
+    struct arena arena = {0};
+    const struct eds *eds = eds_load(scratch_file("scale.eds", SCALE_FILE("1", "2")), NULL, &arena,
+                                     &(struct error){""});
+    node = (struct can_node){
+        .pdos[0][0] = {.count = 2, .entries = {{{0x2000, 0}, 8}, {{0x2003, 0}, 16}}}};
+    assert_int_equal(can_node_signals(&node, false, eds, signals), 2);
+    assert_non_null(signals[0].problem);
+    assert_null(signals[1].problem);
+    arena_free(&arena);
+}
+
+static void a_slow_heartbeat_is_heard_with_a_longer_time_out(void **state)
+{
+    (void)state;
+
+    plug_in(BUS_AT("1M") PLAIN("a", "2"));
+    sim_node_preset(can_rig_node(rig, "a"), 0x1017, 0, 2500);
+    connect_late();
+    sim_node_enter(can_rig_node(rig, "a"), SIM_STOPPED);
+    line.timeout = 3 * TIME_SECOND;
+    assert_true(can_search(&line, NULL));
+    assert_int_equal(line.traffic.nodes[2].state, NMT_STOPPED);
+    can_rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -199,6 +230,8 @@ int main(void)
         cmocka_unit_test(an_alarm_is_put_in_words),
         cmocka_unit_test(asking_for_the_state_starts_no_life_guarding),
         cmocka_unit_test(the_doctor_passes_a_sound_bus_and_names_its_faults),
+        cmocka_unit_test(a_part_of_an_object_is_no_input),
+        cmocka_unit_test(a_slow_heartbeat_is_heard_with_a_longer_time_out),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -55,7 +55,11 @@ static size_t write_signals(FILE *out, const struct can_station *station, bool o
     }
     for (const struct can_signal *signal = signals; signal < signals + count; signal++) {
         struct error note = {""};
-        if (signal->problem != NULL) {
+        if (signal->whole_bits > 0) {
+            error_append(&note, " ; the PDO has only %u of its %u bits%s%s", signal->entry.bits,
+                         signal->whole_bits, signal->problem != NULL ? ": " : "",
+                         signal->problem != NULL ? signal->problem : "");
+        } else if (signal->problem != NULL) {
             error_append(&note, " ; %u bits: %s", signal->entry.bits, signal->problem);
         } else if (signal->guessed) {
             error_append(&note, " ; the sign is a guess%s",
@@ -133,9 +137,10 @@ size_t can_write_bench(FILE *out, const struct can_line *line, const struct can_
     for (const struct can_station *station = stations; station < stations + count; station++) {
         const struct can_node *node = &station->node;
         fputs("\n", out);
-        if (!can_be_run(node)) {
-            const char *cause = node->fell_silent ? "it doesn't answer by SDO"
-                                                  : "it tells nothing that could be an input";
+        if (station->shares_id || !can_be_run(node)) {
+            const char *cause = station->shares_id  ? "two nodes have that id"
+                                : node->fell_silent ? "it doesn't answer by SDO"
+                                                    : "it tells nothing that could be an input";
             print_line(out, "; Node %u is left out: %s.", node->id, cause);
             can_line_warn(line, "node %u is left out of the bench file: %s", node->id, cause);
             continue;

@@ -18,6 +18,7 @@ struct can_call {
 struct can_station {
     struct can_node node;
     const struct eds *eds; /* or NULL */
+    bool shares_id;
 };
 
 /* The call starts zeroed. The bench, which may be NULL, gives what the options don't. */
@@ -28,6 +29,8 @@ bool can_call_connect(struct can_call *call, struct error *error);
 enum exit_status can_call_close(struct can_call *call, enum exit_status status);
 
 void can_station_identify(struct can_call *call, uint8_t id, struct can_station *station);
+/* After can_await_rivals. It warns if the id is shared. */
+void can_station_check_id(const struct can_line *line, struct can_station *station);
 const char *can_station_title(const struct can_station *station);
 void can_station_print(const struct can_station *station, const struct can_heard *heard);
 json_t *can_station_json(const struct can_station *station, const struct can_heard *heard);

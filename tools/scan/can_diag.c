@@ -119,6 +119,8 @@ static bool examine(struct can_diag *diag, uint8_t id, struct error *error)
     if (present) {
         can_station_identify(&diag->call, id, &diag->station);
         can_read_health(line, &diag->station.node, &diag->health);
+        can_await_rivals(line);
+        can_station_check_id(line, &diag->station);
     }
     if (line->failed) {
         return FAIL(error, "%s", line->failure.text);

@@ -26,7 +26,11 @@ static bool find_nodes(struct can_scan *scan, bool with_pdos, struct error *erro
             }
         }
     }
+    can_await_rivals(line);
     print_progress("%s", "");
+    for (size_t i = 0; i < scan->count; i++) {
+        can_station_check_id(line, &scan->stations[i]);
+    }
     if (!complete) {
         can_line_warn(line, "frames kept getting lost, so a node may be missing; `pbdp doctor` "
                             "checks the adapter");

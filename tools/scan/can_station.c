@@ -9,6 +9,16 @@ void can_station_identify(struct can_call *call, uint8_t id, struct can_station 
     station->eds = eds_catalogue_find(&call->catalogue, &station->node);
 }
 
+void can_station_check_id(const struct can_line *line, struct can_station *station)
+{
+    struct error message = {""};
+    station->shares_id = can_id_is_shared(line, station->node.id);
+    if (station->shares_id) {
+        rivals_describe(&line->traffic.nodes[station->node.id].rivals, &message);
+        can_line_warn(line, "node %u: %s", station->node.id, message.text);
+    }
+}
+
 const char *can_station_title(const struct can_station *station)
 {
     const struct can_node *node = &station->node;
@@ -36,6 +46,7 @@ void can_station_print(const struct can_station *station, const struct can_heard
                    node->lookalike != NULL ? node->lookalike->name : "");
         print_row("name", node->name.text);
     }
+    print_row("id", station->shares_id ? "shared; each line here may be of either node" : "");
     print_row("state", can_state_name(heard));
     if (!heard->answers) {
         print_row("SDO", heard->state == NMT_STOPPED
@@ -79,13 +90,13 @@ json_t *can_station_json(const struct can_station *station, const struct can_hea
     for (size_t part = 0; json_is_object(identity) && part < CAN_IDENTITY_PARTS; part++) {
         json_object_set_new(identity, identity_names[part], can_number_json(node->identity[part]));
     }
-    return json_pack("{si so so sb so so so so so so so so}", "address", node->id, "device",
-                     text_json(node->profile != NULL ? node->profile->name : NULL), "state",
-                     text_json(can_state_name(heard)), "answers", heard->answers, "device_type",
-                     can_number_json(node->device_type), "identity", identity, "name",
-                     text_json(node->name.text), "serial_number", text_json(node->serial.text),
-                     "hardware", text_json(node->hardware.text), "firmware",
-                     text_json(node->firmware.text), "error_register",
-                     can_number_json(node->error_register), "eds",
-                     text_json(station->eds != NULL ? station->eds->file : NULL));
+    return json_pack(
+        "{si sb so so sb so so so so so so so so}", "address", node->id, "shared_id",
+        station->shares_id, "device", text_json(node->profile != NULL ? node->profile->name : NULL),
+        "state", text_json(can_state_name(heard)), "answers", heard->answers, "device_type",
+        can_number_json(node->device_type), "identity", identity, "name",
+        text_json(node->name.text), "serial_number", text_json(node->serial.text), "hardware",
+        text_json(node->hardware.text), "firmware", text_json(node->firmware.text),
+        "error_register", can_number_json(node->error_register), "eds",
+        text_json(station->eds != NULL ? station->eds->file : NULL));
 }

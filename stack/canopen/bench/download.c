@@ -102,11 +102,51 @@ static bool is_standard_output(const struct eds *eds, uint16_t index)
                            of_axis == 0x607A || of_axis == 0x60FE || of_axis == 0x60FF);
 }
 
+static bool may_be_action(const struct eds *eds, const struct eds_entry *entry)
+{
+    static const char *const verbs[] = {"save",
+                                        "store",
+                                        "restore",
+                                        "reset",
+                                        "restart",
+                                        "reboot",
+                                        "bootloader",
+                                        "command",
+                                        "cmd",
+                                        "controlword",
+                                        "preset",
+                                        "presetvalue",
+                                        "factory",
+                                        "factorydefault",
+                                        "factorydefaults",
+                                        "defaults",
+                                        "tare",
+                                        "tara",
+                                        "setzero",
+                                        "autozero",
+                                        "teach",
+                                        "calibrate",
+                                        "clear",
+                                        "erase",
+                                        "speichern",
+                                        "ruecksetzen",
+                                        "zuruecksetzen",
+                                        "nullsetzen",
+                                        "werkseinstellung",
+                                        "werkseinstellungen",
+                                        "presetwert",
+                                        "befehl",
+                                        "kommando",
+                                        NULL};
+    /* Writing an encoder's preset (CiA 406) moves its zero to wherever the shaft then stands. */
+    bool presets = (uint16_t)eds->device_type.value == 406 &&
+                   (entry->index == 0x6003 || entry->index == 0x6009 || entry->index == 0x6010);
+    return presets || eds_name_has(entry, verbs) || entry->type.kind == EDS_DOMAIN;
+}
+
 static enum omission judge(const struct station *station, const struct eds_entry *entry,
                            const struct object *object, bool received)
 {
-    static const char *const verbs[] = {"save",    "store", "restore",     "reset",
-                                        "command", "cmd",   "controlword", NULL};
     if (entry->parameter_value[0] == '\0' || !eds_writable(entry) ||
         line_for(station, object->address) != NULL) {
         return OMITS_SILENTLY;
@@ -121,9 +161,9 @@ static enum omission judge(const struct station *station, const struct eds_entry
         is_standard_output(station->profile->eds, entry->index)) {
         return OMITS_OUTPUT;
     }
-    return object->access == OBJECT_LINK                                  ? OMITS_LINK
-           : eds_name_has(entry, verbs) || entry->type.kind == EDS_DOMAIN ? OMITS_ACTION
-                                                                          : OMITS_NOTHING;
+    return object->access == OBJECT_LINK                 ? OMITS_LINK
+           : may_be_action(station->profile->eds, entry) ? OMITS_ACTION
+                                                         : OMITS_NOTHING;
 }
 
 /* NULL if the file's value is none that the object takes. */

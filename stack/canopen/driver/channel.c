@@ -148,7 +148,9 @@ static void close_errand(struct node *node, struct errand *place)
     errand.in_doubt = sdo->in_doubt;
     if (!errand.write && errand.outcome == SDO_DONE) {
         errand.value = bytes_get_little(channel->bytes, sdo->length);
-        errand.misfits = sdo->length != errand.size || sdo->was_cut;
+        errand.is_wider = sdo->length > errand.size || sdo->surplus != SDO_NO_SURPLUS;
+        errand.misfits[0] = sdo->length != errand.size || sdo_was_cut(sdo, false);
+        errand.misfits[1] = sdo->length != errand.size || sdo_was_cut(sdo, true);
         errand.size = sdo->length;
     }
     errand.then(node, &errand);
@@ -198,6 +200,7 @@ void channel_hear(struct node *node, const struct canopen_frame *frame)
 {
     struct channel *channel = &node->channel;
     if (canopen_carries(frame, CANOPEN_ID_SDO_REQUEST + (uint32_t)node->station->address)) {
+        census_note_request(node);
         channel->contested = true;
         channel->paused_until = node_now(node) + FOREIGN_PAUSE;
         return;
@@ -205,6 +208,7 @@ void channel_hear(struct node *node, const struct canopen_frame *frame)
     bool owed = channel->client.owed;
     channel->last_reply = node_now(node);
     channel->paused_until = 0;
+    census_hear(node, frame);
     transfer_hear(node, frame);
     sdo_receive(&channel->client, frame, node_now(node));
     if (owed && !channel->client.owed && channel->unanswered_since != TIME_NEVER) {
@@ -264,6 +268,7 @@ static void send_frames(struct node *node)
 {
     struct canopen_frame frame;
     while (sdo_process(&node->channel.client, node_now(node), &frame)) {
+        census_note_request(node);
         driver_send(node->driver, frame);
     }
 }

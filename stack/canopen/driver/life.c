@@ -87,6 +87,7 @@ void node_release(struct node *node)
     if (node->phase == NODE_RELEASED || node->phase == NODE_RELEASING) {
         return;
     }
+    census_forget(node);
     if (node->identified && !(node_is_operational(node) && node_holds_outputs(node->station))) {
         driver_send(node->driver, canopen_nmt(NMT_ENTER_PRE_OPERATIONAL, node->station->address));
     }
@@ -139,6 +140,7 @@ void node_lose(struct node *node)
 {
     struct error message;
     describe_absence(node, &message);
+    census_forget(node);
     errand_drop(node, LANE_OUTPUTS);
     if (node->phase == NODE_RELEASING) {
         finish_release(node, NULL);
@@ -218,9 +220,15 @@ static bool may_finish_release(const struct node *node)
            !node->outputs.in_round && !node->outputs.dirty;
 }
 
+static time_ns next_try(const struct node *node)
+{
+    return node->phase == NODE_WAITING && !node->census.shared ? node->wait_until : TIME_NEVER;
+}
+
 void node_process(struct node *node)
 {
-    if (node->phase == NODE_WAITING && node_now(node) >= node->wait_until) {
+    census_process(node);
+    if (node_now(node) >= next_try(node)) {
         enter(node, NODE_PREPARING);
         prepare_node(node);
     } else if (may_finish_release(node)) {
@@ -237,9 +245,7 @@ void node_process(struct node *node)
 time_ns node_deadline(const struct node *node)
 {
     time_ns next = time_earlier(channel_deadline(node), outputs_deadline(node));
-    if (node->phase == NODE_WAITING) {
-        next = time_earlier(next, node->wait_until);
-    }
+    next = time_earlier(next, time_earlier(next_try(node), census_deadline(node)));
     if (node->supervision.kind != SUPERVISE_TRAFFIC) {
         next = time_earlier(next, supervision_deadline(&node->supervision));
     }

@@ -135,6 +135,38 @@ static void write_next(struct node *node)
                                           write.value, on_written, 0});
 }
 
+static void measure_next(struct node *node);
+
+static void on_measured(struct node *node, const struct errand *errand)
+{
+    if (errand->is_wider) {
+        node->mapping.unmappable[0] |= layout_bound_to(node, false, errand->address);
+        change_next(node);
+    } else {
+        measure_next(node);
+    }
+}
+
+/*
+ * Some nodes will map just the low bits of an object, and a PDO would not show that the type is too
+ * narrow. So a wider object is left to the polls, which check each value.
+ */
+static void measure_next(struct node *node)
+{
+    struct mapping *mapping = &node->mapping;
+    const struct pdo *wanted = &mapping->wanted;
+    while (!wanted->to_node && !station_is_device(node->station) &&
+           mapping->measured < wanted->count) {
+        struct pdo_entry entry = wanted->entries[mapping->measured++];
+        if (entry.bits < 32 && (layout_bound_to(node, false, entry.address) &
+                                ~mapping->at->carries & ~mapping->unmappable[0]) != 0) {
+            errand_read(node, LANE_CARE, entry.address, entry.bits / 8U, on_measured);
+            return;
+        }
+    }
+    begin_writes(node, wanted, false);
+}
+
 static void change_next(struct node *node)
 {
     struct mapping *mapping = &node->mapping;
@@ -142,7 +174,8 @@ static void change_next(struct node *node)
     while ((mapping->at = layout_next_change(node)) != NULL) {
         if (pdo_plan_writes(&mapping->at->pdo, &mapping->wanted, writes) > 0) {
             mapping->blamed_entry = false;
-            begin_writes(node, &mapping->wanted, false);
+            mapping->measured = 0;
+            measure_next(node);
             return;
         }
         mapping->at->arranged = true;

@@ -11,6 +11,7 @@
 #include "canopen/supervision.h"
 #include "stack/canopen/bench/settings.h"
 #include "stack/canopen/port/item.h"
+#include "stack/canopen/rivals.h"
 #include "stack/engine/driver.h"
 
 enum node_phase {
@@ -28,6 +29,7 @@ enum lane {
     LANE_OUTPUTS,
     LANE_CARE, /* setting up, probing and releasing */
     LANE_POLLS,
+    LANE_CENSUS,
     LANE_ENGINE,
     LANE_NONE
 };
@@ -49,7 +51,8 @@ struct errand {
     enum sdo_outcome outcome;
     uint32_t abort_code;
     bool in_doubt;
-    bool misfits; /* the object has another size */
+    bool is_wider;   /* the reply has stated more bytes than were asked for */
+    bool misfits[2]; /* an unsigned type of that size, and a signed one */
     time_ns asked_at;
 };
 
@@ -123,6 +126,23 @@ struct watch {
     unsigned slow_passes;
 };
 
+enum census_phase {
+    CENSUS_IDLE,
+    CENSUS_ASKING,
+    CENSUS_LISTENING /* for a slower node's replies */
+};
+
+struct census {
+    enum census_phase phase;
+    time_ns until; /* of the listening, or of the pause after it */
+    bool awaits_reply;
+    unsigned suspicion;
+    bool goes_unanswered; /* the node ignores a read of its identity */
+    struct rivals rivals;
+    bool shared;
+    unsigned clean_counts;
+};
+
 struct link_pdo {
     struct pdo pdo;
     struct pdo original;
@@ -140,6 +160,7 @@ struct link_pdo {
 struct mapping {
     struct link_pdo *at;
     struct pdo wanted;
+    size_t measured; /* of its entries */
     struct pdo_write writes[PDO_MAX_WRITES];
     size_t write_count;
     size_t written;
@@ -221,6 +242,7 @@ struct node {
 
     struct channel channel;
     struct watch watch;
+    struct census census;
     struct link_pdo tpdos[NODE_PDOS];
     struct link_pdo rpdos[NODE_PDOS];
     struct mapping mapping;

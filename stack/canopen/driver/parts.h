@@ -136,6 +136,13 @@ void watch_note_load(struct node *node);
 void watch_note_read(struct node *node, struct sdo_address address, const uint8_t *bytes,
                      size_t length);
 
+/* census.c */
+void census_forget(struct node *node);
+void census_note_request(struct node *node);
+void census_hear(struct node *node, const struct canopen_frame *reply);
+void census_process(struct node *node);
+time_ns census_deadline(const struct node *node);
+
 /* alarms.c */
 void alarm_hear(struct node *node, const struct canopen_frame *frame);
 /* For a read of its alarm object, or NULL without one. False if that has made the node fail. */

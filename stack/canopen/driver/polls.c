@@ -43,8 +43,8 @@ static bool accept_reply(struct node *node, size_t index, const struct errand *e
     const struct node_input *input = &node->own->inputs[index];
     bool shorter = errand->size < field_width(input->type);
     bool fits =
-        errand->size > 0 &&
-        (!errand->misfits || (shorter ? input->may_be_shorter : station_is_device(node->station)));
+        errand->size > 0 && (!errand->misfits[field_is_signed(input->type)] ||
+                             (shorter ? input->may_be_shorter : station_is_device(node->station)));
     if (errand->outcome == SDO_DONE && fits) {
         inputs->ever_polled |= 1U << index;
         inputs->held_raws[index] = input_widen(input, errand->value, 8 * (unsigned)errand->size);

@@ -118,6 +118,10 @@ time_ns transfer_open(struct node *node)
                       "that is a service of PROFIBUS, and this bus is CANopen");
         return 0;
     }
+    if (node->census.shared) {
+        transfer_fail(node, TRANSFER_FAILED, "not sent, since two nodes answer at this id");
+        return 0;
+    }
     if (node->driver->goal.ending) {
         transfer_fail(node, TRANSFER_BROKEN, "not sent, since the bus has ended");
         return 0;
@@ -239,6 +243,20 @@ static bool is_sure_of_answer(struct channel *channel)
     return !channel->checks_write;
 }
 
+/* A device's profile is trusted. A type from an EDS file or from the bench file is not. */
+static bool check_width(const struct node *node, struct transfer *transfer)
+{
+    const struct sdo_transfer *sdo = &node->channel.sdo;
+    const struct object *object = object_at(node, transfer->address);
+    transfer->was_cut =
+        sdo->outcome == SDO_DONE && object != NULL && !station_is_device(node->station) &&
+        sdo_was_cut(sdo, object->is_text ? object->wide.kind == EDS_SIGNED
+                                         : field_is_signed(object->conversion.field.type));
+    return !transfer->was_cut ||
+           FAIL(&transfer->failure, "the device sent more than the file's type %s holds",
+                object_type_name(object));
+}
+
 void transfer_close(struct node *node)
 {
     if (!is_sure_of_answer(&node->channel)) {
@@ -261,11 +279,11 @@ void transfer_close(struct node *node)
     }
     transfer->in_doubt = sdo->in_doubt;
     transfer->too_long = sdo->outcome == SDO_BROKEN && sdo->abort_code == SDO_ABORT_NO_ROOM;
-    transfer->was_cut = sdo->outcome == SDO_DONE && sdo->was_cut;
     transfer->refusal = sdo->outcome == SDO_REFUSED ? refusal_of(sdo->abort_code) : REFUSAL_NONE;
+    bool fits = check_width(node, transfer);
     if (sdo->outcome != SDO_DONE) {
         describe_failure(node, transfer);
-    } else if (!sdo->write) {
+    } else if (!sdo->write && fits) {
         transfer->data.length = sdo->length;
         watch_note_read(node, sdo->address, sdo->data, sdo->length);
     }
@@ -273,7 +291,8 @@ void transfer_close(struct node *node)
         follow_write(node, transfer);
     }
     /* Last, since the calls above may end a cycle, in which the engine looks at it. */
-    transfer->outcome = sdo->outcome == SDO_DONE       ? TRANSFER_DONE
+    transfer->outcome = !fits                          ? TRANSFER_FAILED
+                        : sdo->outcome == SDO_DONE     ? TRANSFER_DONE
                         : sdo->outcome == SDO_REFUSED  ? TRANSFER_REFUSED
                         : node->driver->base.cut_off   ? TRANSFER_BROKEN
                         : sdo->outcome == SDO_BROKEN   ? TRANSFER_FAILED

@@ -225,7 +225,8 @@ static void on_verified(struct node *node, const struct errand *errand)
     skip_ignored(watch);
     /* A device that is busy may be about to change what it could not tell. */
     bool busy = errand->outcome == SDO_REFUSED && refusal_of(errand->abort_code) == REFUSAL_BUSY;
-    if (busy && find(watch, errand->address)->kind != FACT_ALARM) {
+    bool may_be_two = node->phase == NODE_PREPARING && node->census.phase != CENSUS_IDLE;
+    if (may_be_two || (busy && find(watch, errand->address)->kind != FACT_ALARM)) {
         node_prepare_again(node);
     } else if (watch->next < watch->count) {
         probe_next(node, on_verified);

@@ -18,6 +18,19 @@ struct sdo_transfer change_write(struct change_job *job, struct sdo_address addr
     return transfer;
 }
 
+size_t change_count_same_parts(struct can_line *line, uint8_t id, const uint32_t *identity)
+{
+    uint8_t part = 0;
+    uint32_t value = 0;
+    while (line->traffic.nodes[id].answers && part < CAN_IDENTITY_PARTS &&
+           can_line_read(line, id, (struct sdo_address){0x1018, (uint8_t)(part + 1)}, sizeof value,
+                         &value) == SDO_DONE &&
+           value == identity[part]) {
+        part++;
+    }
+    return part;
+}
+
 void change_follow_rate(struct change_job *job)
 {
     struct can_line *line = job->line;
@@ -154,14 +167,7 @@ static uint8_t find_by_identity(struct change_job *job)
     uint8_t same_model = 0;
     unsigned models = line->traffic.without_id;
     for (uint8_t id = 1; id <= (uint8_t)CANOPEN_MAX_NODE; id++) {
-        uint8_t part = 0;
-        uint32_t value = 0;
-        while (line->traffic.nodes[id].answers && part < CAN_IDENTITY_PARTS &&
-               can_line_read(line, id, (struct sdo_address){0x1018, (uint8_t)(part + 1)},
-                             sizeof value, &value) == SDO_DONE &&
-               value == job->change.identity[part]) {
-            part++;
-        }
+        size_t part = change_count_same_parts(line, id, job->change.identity);
         if (part == CAN_IDENTITY_PARTS) {
             return id;
         }
@@ -169,6 +175,20 @@ static uint8_t find_by_identity(struct change_job *job)
         models += part > LSS_PRODUCT || line->traffic.nodes[id].state == NMT_STOPPED;
     }
     return models == 1 ? same_model : 0;
+}
+
+/* All else that is sent to that id would reach both. */
+static bool check_alone(struct change_job *job, struct error *error)
+{
+    uint8_t id = job->change.from;
+    can_await_rivals(job->line);
+    if (job->change.has_identity || !can_id_is_shared(job->line, id)) {
+        return true;
+    }
+    error_set(error, NOWHERE, "node %u: ", id);
+    rivals_describe(&job->line->traffic.nodes[id].rivals, error);
+    error_append(error, ". Nothing was changed.");
+    return false;
 }
 
 bool can_change_node(struct can_line *line, const struct can_profiles *profiles,
@@ -191,6 +211,9 @@ bool can_change_node(struct can_line *line, const struct can_profiles *profiles,
     }
     if (job.change.from != 0) {
         can_node_identify(line, profiles, job.change.from, &job.node);
+        if (!check_alone(&job, message)) {
+            return false;
+        }
     }
     if (line->failed) {
         return FAIL(message, "%s. Nothing was changed.", line->failure.text);

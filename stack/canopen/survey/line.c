@@ -15,6 +15,7 @@ enum {
     EXTENDED_ID_BITS = 20,
     LSS_HAS_NO_ID = 0x50,
     LSS_FASTSCAN_MATCH = 0x4F,
+    SDO_ABORT_COMMAND = 0x80,
     ASSUMED_BAUD = 125000
 };
 
@@ -70,9 +71,17 @@ void can_line_warn(const struct can_line *line, const char *format, ...)
     }
 }
 
+static void note_request(struct can_traffic *traffic, const struct canopen_frame *frame)
+{
+    traffic->nodes[frame->id & CANOPEN_MAX_NODE].requests +=
+        (frame->id & FUNCTION_MASK) == CANOPEN_ID_SDO_REQUEST &&
+        frame->data[0] != SDO_ABORT_COMMAND;
+}
+
 void can_line_send(struct can_line *line, struct canopen_frame frame)
 {
     struct can_item item = {.frame = frame};
+    note_request(&line->traffic, &frame);
     if (line->tap.bytes != NULL && !line->failed) {
         line->tap.bytes(line->tap.context, (const uint8_t *)&item, NULL, sizeof item,
                         can_line_now(line));
@@ -86,6 +95,8 @@ static void note_node(struct can_heard *heard, uint8_t node, const struct canope
     uint32_t function = frame->id & FUNCTION_MASK;
     if (function == CANOPEN_ID_SDO_REPLY && frame->length > 0) {
         heard->present = heard->answers = true;
+        heard->replies++;
+        rivals_hear(&heard->rivals, frame);
     } else if (function == CANOPEN_ID_ERROR_CONTROL && frame->length == 1) {
         enum nmt_state state = frame->data[0] & 0x7F;
         bool known =
@@ -114,6 +125,7 @@ static void note_frame(struct can_traffic *traffic, const struct canopen_frame *
     } else if (frame->id == CANOPEN_ID_NMT || frame->id == CANOPEN_ID_SYNC ||
                (frame->id & FUNCTION_MASK) == CANOPEN_ID_SDO_REQUEST) {
         traffic->other_master = true;
+        note_request(traffic, frame);
     } else if (node != 0) {
         note_node(&traffic->nodes[node], node, frame);
     }

@@ -8,6 +8,7 @@
 #include "canopen/supervision.h"
 #include "stack/bus/bus.h"
 #include "stack/canopen/port/port.h"
+#include "stack/canopen/rivals.h"
 
 #define CAN_LINE_LATENCY (30 * TIME_MS)
 #define CAN_LINE_TIMEOUT TIME_SECOND
@@ -20,6 +21,8 @@ struct can_heard {
     enum nmt_state state;
     bool has_emcy;
     struct emcy emcy;
+    unsigned requests, replies; /* by SDO */
+    struct rivals rivals;
 };
 
 struct can_traffic {

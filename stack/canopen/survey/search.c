@@ -8,7 +8,8 @@
 
 enum {
     ROUNDS = 3,
-    SLOWDOWN = 4
+    SLOWDOWN = 4,
+    LEAST_SURPLUS = 4
 };
 
 static bool hears_a_frame(struct can_line *line, time_ns duration)
@@ -90,6 +91,26 @@ size_t can_count_nodes(const struct can_line *line)
         count += line->traffic.nodes[node].present;
     }
     return count;
+}
+
+void can_await_rivals(struct can_line *line)
+{
+    bool surplus = false;
+    can_line_pause(line, line->latency);
+    for (unsigned node = 1; node <= CANOPEN_MAX_NODE; node++) {
+        surplus |= line->traffic.nodes[node].replies > line->traffic.nodes[node].requests;
+    }
+    can_line_pause(line, surplus ? line->timeout : 0);
+}
+
+/* Nodes that tell the same identity, or none, show only by answering most requests twice. */
+bool can_id_is_shared(const struct can_line *line, uint8_t id)
+{
+    const struct can_heard *heard = &line->traffic.nodes[id];
+    bool doubled = heard->replies >= heard->requests + LEAST_SURPLUS &&
+                   4 * heard->replies > 7 * heard->requests;
+    /* Another master's block transfer has many replies to a request. */
+    return rivals_differ(&heard->rivals) || (doubled && !line->traffic.other_master);
 }
 
 struct canopen_frame can_guard_request(uint8_t node)

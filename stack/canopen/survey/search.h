@@ -20,6 +20,11 @@ bool can_search(struct can_line *line, const bool *wanted);
 bool can_rate_seems_wrong(const struct can_line *line);
 size_t can_count_nodes(const struct can_line *line);
 
+/* After the nodes have been identified: waits for a slower one's replies, if there are signs of
+ * one. */
+void can_await_rivals(struct can_line *line);
+bool can_id_is_shared(const struct can_line *line, uint8_t id);
+
 /* It starts the life guarding of a node that has a guard time. */
 struct canopen_frame can_guard_request(uint8_t node);
 

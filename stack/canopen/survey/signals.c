@@ -40,6 +40,8 @@ static struct can_signal describe(const struct can_node *node, struct pdo_entry 
     if (known != NULL) {
         /* Another size suggests that the file is for another model. */
         signal.guessed |= known->type.size * 8 != entry.bits;
+        bool partial = kind != EDS_BOOLEAN && known->type.size * 8 > entry.bits;
+        signal.whole_bits = partial ? 8U * known->type.size : 0;
         snprintf(signal.name, sizeof signal.name, "%s", known->identifier);
     } else {
         snprintf(signal.name, sizeof signal.name, "object_%04x_%x", address.index, address.sub);
@@ -54,6 +56,8 @@ static struct can_signal describe(const struct can_node *node, struct pdo_entry 
         signal.type = FIELD_FLOAT;
     } else if (kind >= EDS_FLOAT) {
         signal.problem = "it is no number of that size";
+    } else if (signal.whole_bits > 0) {
+        signal.problem = "a larger value would be false";
     }
     return signal;
 }

@@ -13,6 +13,7 @@ struct can_signal {
     char name[EDS_MAX_IDENTIFIER + 16];
     struct pdo_entry entry;
     enum field_type type;
+    unsigned whole_bits; /* of the object, if the file gives it more than the PDO has; or 0 */
     bool guessed;        /* no file says whether it has a sign, or is a float */
     const char *problem; /* why it cannot be used as it is; or NULL */
 };
