@@ -204,7 +204,7 @@ static void probe_next(struct node *node, errand_end *then)
         node->watch.next = 0;
         skip_ignored(&node->watch);
     }
-    node->watch.next %= node->watch.count;
+    node->watch.next = node->watch.next < node->watch.count ? node->watch.next : 0;
     const struct fact *fact = &node->watch.facts[node->watch.next++];
     errand_read(node, LANE_CARE, fact->address, fact->size, then);
 }
