@@ -1,5 +1,6 @@
 #include "devices/binding.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -41,6 +42,24 @@ static size_t likeness(const char *name, const char *const *aliases)
         }
     }
     return best;
+}
+
+enum name_match binding_match(const char *name, const char *alias)
+{
+    struct squeezed wanted = squeeze(alias);
+    if (name_equal(squeeze(name).text, wanted.text)) {
+        return MATCH_WHOLE;
+    }
+    struct squeezed head = {{0}};
+    for (size_t i = 0; name[i] != '\0' && i < sizeof head.text - 1; i++) {
+        head.text[i] = name[i];
+        if (name_contains(squeeze(head.text).text, wanted.text)) {
+            return isdigit((unsigned char)name[i]) && isdigit((unsigned char)name[i + 1])
+                       ? MATCH_NONE
+                       : MATCH_PART;
+        }
+    }
+    return MATCH_NONE;
 }
 
 static bool carries(const struct gsd_module *module, const struct profile_datum *datum)

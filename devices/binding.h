@@ -11,6 +11,15 @@ const struct gsd_module *binding_find_module(const struct profile *profile,
                                              const struct gsd *gsd, const struct setting *by_hand,
                                              struct error *error);
 
+enum name_match {
+    MATCH_NONE,
+    MATCH_PART,
+    MATCH_WHOLE
+};
+
+/* Whatever the punctuation. "Telegram 1" is no part of "Telegram 102". */
+enum name_match binding_match(const char *name, const char *alias);
+
 struct enabler {
     const struct gsd_placed *placed;
     int64_t on;

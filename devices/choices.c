@@ -66,6 +66,18 @@ static const char **read_list(const struct setting *setting, struct arena *arena
     return names;
 }
 
+static bool select_for_states(const struct profile *profile, const char *name,
+                              struct choices *choices)
+{
+    for (size_t i = 0; i < profile->state_list_count; i++) {
+        if (name_equal(profile->state_lists[i].name, name)) {
+            choices->selected[profile->state_lists[i].datum] = true;
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool read_selection(const struct profile *profile, const struct section *section,
                            bool output, struct arena *arena, struct choices *choices,
                            struct error *error)
@@ -74,15 +86,19 @@ static bool read_selection(const struct profile *profile, const struct section *
     const struct setting *setting = section_find(section, output ? "outputs" : "inputs");
     setting = setting != NULL ? setting : fallback;
     const char **names = read_list(setting, arena, error);
+    bool listed[PROFILE_MAX_DATA] = {false};
     for (const char **name = names; name != NULL && *name != NULL; name++) {
+        if (!output && select_for_states(profile, *name, choices)) {
+            continue;
+        }
         int index = profile_find_datum(profile, *name, output, error);
         if (index < 0) {
             return FAIL_WITHIN(error, setting->place, "%s", "");
         }
-        if (choices->selected[index]) {
+        if (listed[index]) {
             return FAIL_AT(error, setting->place, "%s is listed twice", *name);
         }
-        choices->selected[index] = true;
+        choices->selected[index] = listed[index] = true;
     }
     return names != NULL;
 }
@@ -151,7 +167,10 @@ static bool check_binding(const struct profile *profile, const struct setting *s
                        profile->name);
     }
     if (find_name(profile, &nearest, true, &word, &bit)) {
-        return true;
+        return profile->layout != LAYOUT_TELEGRAM ||
+               name_equal(nearest.wanted, profile->data[word].name) ||
+               FAIL_AT(error, setting->place, "%s is a bit; name the module with `module = NAME`",
+                       nearest.wanted);
     }
     error_set(error, setting->place, "%s has no signal \"%s\"", profile->name, nearest.wanted);
     nearest_hint(&nearest, error);

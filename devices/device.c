@@ -4,6 +4,7 @@
 #include "base/setting.h"
 #include "devices/binding.h"
 #include "devices/device_signals.h"
+#include "devices/shared_module.h"
 #include "gsd/param.h"
 
 struct builder {
@@ -155,6 +156,33 @@ static bool lay_out_modules(struct builder *builder)
     return true;
 }
 
+/* All data in one module, in the profile's order. */
+static bool lay_out_telegram(struct builder *builder)
+{
+    const struct profile *profile = builder->profile;
+    const struct device_request *request = builder->request;
+    const struct gsd *gsd = request->vendor_gsd != NULL ? request->vendor_gsd : profile->gsd;
+    const struct gsd_config *config = &builder->device->config;
+    struct shared_module module = {0};
+    if (!request->own_cfg &&
+        (!shared_module_find(profile, gsd, request->section, request->picks, request->pick_count,
+                             builder->arena, &module, builder->error) ||
+         !run_configurator(builder, gsd, module.picks, module.pick_count))) {
+        return false;
+    }
+    size_t offsets[2] = {0};
+    for (size_t i = 0; i < config->slot_count; i++) {
+        const struct gsd_slot *slot = &config->slots[i];
+        offsets[0] = slot->pick == module.carriers[0] ? slot->input_offset : offsets[0];
+        offsets[1] = slot->pick == module.carriers[1] ? slot->output_offset : offsets[1];
+    }
+    for (size_t i = 0; i < profile->datum_count; i++) {
+        builder->fields[i].offset = offsets[profile->data[i].output];
+        offsets[profile->data[i].output] += field_width(builder->fields[i].type);
+    }
+    return true;
+}
+
 static bool put_param(struct builder *builder, const struct gsd_placed *placed, int64_t value,
                       const char *key)
 {
@@ -260,7 +288,7 @@ bool device_configure(const struct device_request *request, struct arena *arena,
                               .warnings = warnings,
                               .error = error};
     *device = (struct device){0};
-    if (profile->gsd == NULL && request->vendor_gsd == NULL) {
+    if (profile->gsd == NULL && request->vendor_gsd == NULL && !request->own_cfg) {
         return FAIL_AT(error, request->section->place,
                        "the profile %s names no GSD file; give the device's with `gsd = FILE`",
                        profile->name);
@@ -276,7 +304,8 @@ bool device_configure(const struct device_request *request, struct arena *arena,
                                      ? builder.choices.format->type
                                      : profile->data[i].conversion.field.type;
     }
-    bool laid_out = profile->layout == LAYOUT_SELECTION ? lay_out_selection(&builder)
-                                                        : lay_out_modules(&builder);
+    bool laid_out = profile->layout == LAYOUT_SELECTION  ? lay_out_selection(&builder)
+                    : profile->layout == LAYOUT_TELEGRAM ? lay_out_telegram(&builder)
+                                                         : lay_out_modules(&builder);
     return laid_out && put_format(&builder) && add_signals(&builder);
 }

@@ -12,6 +12,9 @@ struct device_request {
     const struct section *section;
     const struct gsd_setting *params;
     size_t param_count;
+    const struct gsd_pick *picks; /* the `module` lines, for the telegram layout */
+    size_t pick_count;
+    bool own_cfg; /* with that layout: the caller has the bytes, and wants only the signals */
 };
 
 struct device {

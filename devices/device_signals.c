@@ -9,6 +9,7 @@ struct maker {
     const struct datum_place *places;
     struct arena *arena;
     struct device_signals *signals;
+    struct field *words;
 };
 
 static struct field bit_field(const struct maker *maker, size_t word, const struct profile_bit *bit)
@@ -95,11 +96,54 @@ static bool add_bit(struct maker *maker, size_t index, size_t bit_index)
         .conversion = bit->shown,
         .part = maker->places[index].part,
         .rescales = bit->rescales,
+        .initial_text = bit->rest.initial_text,
+        .safe_text = bit->rest.safe_text,
+        .resets = bit->rest.resets,
+        .interlock = bit->interlock,
+        .words = maker->words,
         .role = bit->role,
     };
     signal->conversion.field = bit_field(maker, index, bit);
     return signal->name != NULL &&
            (!word->output || lock_unless_enabled(maker, index, bit_index, signal));
+}
+
+static void add_states(struct maker *maker, const struct state_list *list)
+{
+    struct signal *signal = &maker->signals->items[maker->signals->count++];
+    *signal = (struct signal){.name = list->name,
+                              .title = list->name,
+                              .conversion = PLAIN_CONVERSION,
+                              .part = maker->places[list->datum].part,
+                              .states = list,
+                              .words = maker->words};
+    signal->conversion.field = (struct field){.type = FIELD_UINT16, .nowhere = true};
+    signal->conversion.names = list->names;
+    signal->conversion.name_count = list->count;
+}
+
+static void add_command(struct maker *maker, const struct sequence *sequence)
+{
+    struct signal *signal = &maker->signals->items[maker->signals->count++];
+    *signal = (struct signal){.name = sequence->name,
+                              .title = sequence->title,
+                              .kind = SIGNAL_EDGE,
+                              .output = true,
+                              .conversion = PLAIN_CONVERSION,
+                              .sequence = sequence,
+                              .words = maker->words};
+    signal->conversion.field = (struct field){.type = FIELD_UINT8, .bit_count = 1, .nowhere = true};
+}
+
+static bool apply_stated(struct maker *maker, size_t index, struct error *error)
+{
+    const struct profile_datum *datum = &maker->profile->data[index];
+    struct conversion *conversion =
+        &maker->signals->items[maker->signals->first_of[index]].conversion;
+    return (datum->times == NULL ||
+            stated_apply(datum->times, false, maker->section, maker->arena, conversion, error)) &&
+           (datum->over == NULL ||
+            stated_apply(datum->over, true, maker->section, maker->arena, conversion, error));
 }
 
 static bool add_datum(struct maker *maker, size_t index)
@@ -114,6 +158,9 @@ static bool add_datum(struct maker *maker, size_t index)
                               .conversion = maker->places[index].conversion,
                               .part = maker->places[index].part,
                               .flag_count = datum->bit_count,
+                              .initial_text = datum->rest.initial_text,
+                              .safe_text = datum->rest.safe_text,
+                              .resets = datum->rest.resets,
                               .role = datum->role};
     bool added = datum->output || add_conditions(maker, signal);
     for (size_t bit = 0; added && bit < datum->bit_count; bit++) {
@@ -126,15 +173,30 @@ bool device_make_signals(const struct profile *profile, const struct section *se
                          const struct choices *choices, const struct datum_place *places,
                          struct arena *arena, struct device_signals *signals, struct error *error)
 {
-    struct maker maker = {profile, section, choices, places, arena, signals};
-    size_t most = profile->datum_count;
+    struct field *words = arena_alloc(arena, profile->datum_count + 1, sizeof *words);
+    struct maker maker = {profile, section, choices, places, arena, signals, words};
+    size_t most = profile->datum_count + profile->state_list_count + profile->sequence_count;
     for (size_t i = 0; i < profile->datum_count; i++) {
         most += profile->data[i].bit_count;
     }
     *signals = (struct device_signals){.items = arena_alloc(arena, most, sizeof *signals->items)};
-    bool added = signals->items != NULL;
-    for (size_t i = 0; added && i < profile->datum_count; i++) {
-        added = !choices->selected[i] || add_datum(&maker, i);
+    if (signals->items == NULL || words == NULL) {
+        return FAIL_MEMORY(error);
     }
-    return added || FAIL_MEMORY(error);
+    for (size_t i = 0; i < profile->state_list_count; i++) {
+        if (choices->selected[profile->state_lists[i].datum]) {
+            add_states(&maker, &profile->state_lists[i]);
+        }
+    }
+    for (size_t i = 0; i < profile->datum_count; i++) {
+        words[i] = places[i].conversion.field;
+        if (choices->selected[i] &&
+            !((add_datum(&maker, i) || FAIL_MEMORY(error)) && apply_stated(&maker, i, error))) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < profile->sequence_count; i++) {
+        add_command(&maker, &profile->sequences[i]);
+    }
+    return true;
 }

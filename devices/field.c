@@ -52,12 +52,12 @@ static uint32_t get_word(struct field field, const uint8_t *bytes)
 
 uint32_t field_get(struct field field, const uint8_t *bytes)
 {
-    return get_word(field, bytes) >> field.first_bit & value_mask(field);
+    return field.nowhere ? 0 : get_word(field, bytes) >> field.first_bit & value_mask(field);
 }
 
 void field_put(struct field field, uint8_t *bytes, uint32_t raw)
 {
-    uint32_t mask = value_mask(field) << field.first_bit;
+    uint32_t mask = field.nowhere ? 0 : value_mask(field) << field.first_bit;
     uint32_t word = (get_word(field, bytes) & ~mask) | (raw << field.first_bit & mask);
     bytes_put(bytes + field.offset, field_width(field.type), in_wire_order(field, word));
 }

@@ -20,6 +20,7 @@ struct field {
     unsigned first_bit;
     unsigned bit_count; /* 0 for the whole number; a part of one is unsigned */
     bool little_endian;
+    bool nowhere; /* it has no bits of its own, so it reads as 0 and is never written */
 };
 
 size_t field_width(enum field_type type);

@@ -91,12 +91,13 @@ bool profile_read_meaning(struct profile *profile, const struct section *attribu
 
 static bool check_section_kinds(const struct sections *sections, struct error *error)
 {
-    static const char *const kinds[] = {"bits",       "choices",  "pdo",    "codes",   "profile",
-                                        "formats",    "channels", "inputs", "outputs", "objects",
-                                        "simulation", "canopen",  NULL};
+    static const char *const kinds[] = {"bits",     "choices", "pdo",        "states",   "steps",
+                                        "codes",    "profile", "formats",    "channels", "inputs",
+                                        "outputs",  "objects", "simulation", "canopen",  "stated",
+                                        "commands", NULL};
     enum {
-        NAMED_KINDS = 3,
-        EITHER_KIND = 3
+        NAMED_KINDS = 5,
+        EITHER_KIND = 5
     };
     for (size_t i = 0; i < sections->count; i++) {
         const struct section *section = &sections->items[i];
@@ -167,8 +168,8 @@ static bool read_head(struct profile *profile, const struct section *head, struc
 {
     static const char *const keys[] = {"version", "name",     "title",     "base",    "gsd",
                                        "ident",   "layout",   "inputs",    "outputs", "no_objects",
-                                       "pulse",   "encoding", "protocols", NULL};
-    static const char *const layouts[] = {"modules", "selection", NULL};
+                                       "pulse",   "encoding", "protocols", "module",  NULL};
+    static const char *const layouts[] = {"modules", "selection", "telegram", NULL};
     static const char *const idents[] = {"gsd", "learn", "placeholder", NULL};
     int layout = LAYOUT_MODULES;
     int ident = IDENT_FROM_GSD;
@@ -185,6 +186,12 @@ static bool read_head(struct profile *profile, const struct section *head, struc
     profile->ident = (enum profile_ident)ident;
     profile->default_inputs = setting_or_empty(head, "inputs");
     profile->default_outputs = setting_or_empty(head, "outputs");
+    if ((profile->modules = text_split(arena, section_text(head, "module", ""), "|")) == NULL) {
+        return FAIL_MEMORY(error);
+    }
+    if (profile->layout != LAYOUT_TELEGRAM) {
+        profile_warn_unused(profile, head, "module", "without `layout = telegram`", arena);
+    }
     const struct setting *protocols = section_find(head, "protocols");
     if (protocols != NULL && !check_protocols(profile, protocols, arena, error)) {
         return false;
@@ -268,10 +275,22 @@ static bool read_channels(struct profile *profile, const struct section *section
     return true;
 }
 
+static bool read_stated(struct profile *profile, const struct section *section, struct arena *arena,
+                        struct error *error)
+{
+    bool good = section->count <= MAX_STATED ||
+                FAIL_AT(error, section->place, "more than the limit of %d values", MAX_STATED);
+    for (size_t i = 0; good && i < section->count; i++) {
+        good = stated_define(&section->settings[i], arena,
+                             &profile->stated[profile->stated_count++], error);
+    }
+    return good;
+}
+
 static void warn_of_unused_head(struct profile *profile, const struct section *head,
                                 struct arena *arena)
 {
-    bool has_edge = false;
+    bool has_edge = profile->sequence_count > 0;
     for (size_t i = 0; i < profile->datum_count; i++) {
         for (size_t j = 0; j < profile->data[i].bit_count; j++) {
             has_edge |= profile->data[i].bits[j].edge;
@@ -292,11 +311,9 @@ const struct profile *profile_parse(struct source source, enum protocol protocol
         const char *kind;
         bool (*read)(struct profile *profile, const struct section *section, struct arena *arena,
                      struct error *error);
-    } readers[] = {{"profile", read_head},
-                   {"formats", read_formats},
-                   {"codes", read_codes},
-                   {"channels", read_channels},
-                   {"simulation", profile_read_simulation}};
+    } readers[] = {{"profile", read_head},      {"formats", read_formats},
+                   {"codes", read_codes},       {"stated", read_stated},
+                   {"channels", read_channels}, {"simulation", profile_read_simulation}};
     struct sections sections;
     struct profile *profile = arena_alloc(arena, 1, sizeof *profile);
     if (profile == NULL) {
@@ -318,6 +335,7 @@ const struct profile *profile_parse(struct source source, enum protocol protocol
         }
     }
     if (!good || !profile_read_data(profile, &sections, arena, error) ||
+        !profile_read_sequences(profile, &sections, arena, error) ||
         !profile_read_objects(profile, &sections, arena, error) ||
         (protocol == PROTOCOL_CANOPEN &&
          (!profile_read_node(profile, &sections, arena, error) ||

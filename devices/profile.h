@@ -8,6 +8,7 @@
 #include "devices/profile_simulation.h"
 #include "devices/protocol.h"
 #include "devices/signal.h"
+#include "devices/stated.h"
 
 enum {
     PROFILE_VERSION = 1,
@@ -17,6 +18,13 @@ enum {
 /* No manual says how often a firmware looks at its outputs; this outlasts the usual periods. */
 #define DEFAULT_PULSE (50 * TIME_MS)
 #define MAX_PULSE (10 * TIME_SECOND)
+
+/* What an output is when nobody has set it; as the members of struct signal. */
+struct profile_rest {
+    const char *initial_text;
+    const char *safe_text;
+    bool resets;
+};
 
 /* Lists of names end with NULL. */
 struct profile_bit {
@@ -35,6 +43,11 @@ struct profile_bit {
     int diag_bit;
     const char *object; /* that a control bit is written to on CANopen */
     int64_t writes;     /* what an edge writes to it */
+    struct profile_rest rest;
+    const char *advice;          /* for when a status bit stands in a command's way; or empty */
+    const struct setting *needs; /* these two become the interlock; each may be NULL */
+    const struct setting *keeps;
+    struct interlock *interlock;
     struct role role;
 };
 
@@ -65,6 +78,9 @@ struct profile_datum {
     bool required;
     bool follows_format;
     struct conversion conversion;
+    const struct stated_value *times; /* these scale it further; each may be NULL */
+    const struct stated_value *over;
+    struct profile_rest rest;
     unsigned select_bit;
     const char **modules; /* names that the GSD may have for its module */
     struct datum_source source;
@@ -98,7 +114,8 @@ struct profile_channel {
 
 enum profile_layout {
     LAYOUT_MODULES,
-    LAYOUT_SELECTION
+    LAYOUT_SELECTION,
+    LAYOUT_TELEGRAM
 };
 enum profile_ident {
     IDENT_FROM_GSD,
@@ -115,6 +132,7 @@ struct profile {
     bool objects_only;     /* it is made for a node whose signals the bench file names */
     const struct eds *eds; /* that such a one is made from, or NULL */
     enum profile_layout layout;
+    const char **modules; /* names that the GSD may have for the telegram's module */
     enum profile_ident ident;
     time_ns pulse; /* how long a control bit stands, high and then low */
     struct setting default_inputs;
@@ -127,6 +145,12 @@ struct profile {
     size_t code_list_count;
     struct profile_datum data[PROFILE_MAX_DATA];
     size_t datum_count;
+    struct stated_value stated[MAX_STATED];
+    size_t stated_count;
+    struct state_list *state_lists;
+    size_t state_list_count;
+    struct sequence *sequences;
+    size_t sequence_count;
     struct object *objects;
     size_t object_count;
     struct name_index object_names;

@@ -21,6 +21,11 @@ static bool is_taken(const struct profile *profile, const char *name, bool as_al
     return taken;
 }
 
+bool profile_name_is_taken(const struct profile *profile, const char *name)
+{
+    return is_taken(profile, name, false) || is_taken(profile, name, true);
+}
+
 static bool check_new_name(const struct profile *profile, const struct setting *setting,
                            struct error *error)
 {
@@ -31,8 +36,7 @@ static bool check_new_name(const struct profile *profile, const struct setting *
 static void warn_of_shared_name(struct profile *profile, const struct profile_bit *bit,
                                 struct arena *arena)
 {
-    bool by_alias = bit->alias != NULL &&
-                    (is_taken(profile, bit->alias, false) || is_taken(profile, bit->alias, true));
+    bool by_alias = bit->alias != NULL && profile_name_is_taken(profile, bit->alias);
     if (by_alias || is_taken(profile, bit->name, true)) {
         warn_at(
             &profile->warnings, arena, bit->place,
@@ -70,15 +74,49 @@ static bool read_source(const struct section *attributes, struct arena *arena,
     return good && (source->objects != NULL || FAIL_MEMORY(error));
 }
 
+static bool read_rest(const struct section *attributes, bool holds_value, struct profile_rest *rest,
+                      struct error *error)
+{
+    static const char *const keys[] = {"initial", "safe", "resets", NULL};
+    const struct setting *any = section_find_any(attributes, keys);
+    if (any != NULL && !holds_value) {
+        return FAIL_AT(error, any->place, "%s is for an output that holds a value", any->key);
+    }
+    rest->initial_text = section_text(attributes, "initial", NULL);
+    rest->safe_text = section_text(attributes, "safe", NULL);
+    return section_yes_no(attributes, "resets", &rest->resets, error);
+}
+
+static bool find_stated(const struct profile *profile, const struct setting *setting,
+                        const struct stated_value **found, struct error *error)
+{
+    for (size_t i = 0; setting != NULL && i < profile->stated_count; i++) {
+        *found =
+            name_equal(profile->stated[i].keys[0], setting->value) ? &profile->stated[i] : *found;
+    }
+    return setting == NULL || *found != NULL ||
+           FAIL_AT(error, setting->place, "%s: [stated] has no \"%s\"", setting->key,
+                   setting->value);
+}
+
 static bool read_datum(struct profile *profile, const struct sections *sections,
                        const struct setting *setting, bool output, struct arena *arena,
                        struct error *error)
 {
-    static const char *const keys[] = {
-        "type",   "title",  "channel",   "scale", "add",    "unit",    "codes",
-        "select", "module", "required",  "sim",   "object", "always",  "shorter",
-        "per",    "when",   "otherwise", "part",  "step",   "choices", CONVERSION_DISPLAY_KEYS,
-        NULL};
+    static const char *const keys[] = {"type",      "title",
+                                       "channel",   "scale",
+                                       "add",       "unit",
+                                       "codes",     "select",
+                                       "module",    "required",
+                                       "sim",       "object",
+                                       "always",    "shorter",
+                                       "per",       "when",
+                                       "otherwise", "part",
+                                       "step",      "times",
+                                       "over",      "initial",
+                                       "safe",      "resets",
+                                       "choices",   CONVERSION_DISPLAY_KEYS,
+                                       NULL};
     if (profile->datum_count == PROFILE_MAX_DATA) {
         return FAIL_AT(error, setting->place, "more than the limit of %d inputs and outputs",
                        PROFILE_MAX_DATA);
@@ -90,6 +128,7 @@ static bool read_datum(struct profile *profile, const struct sections *sections,
                                     .conversion = PLAIN_CONVERSION};
     bool profibus = profile->protocol == PROTOCOL_PROFIBUS;
     bool selection = profile->layout == LAYOUT_SELECTION;
+    bool telegram = profile->layout == LAYOUT_TELEGRAM;
     struct section attributes;
     int type = 0;
     int64_t select_bit = 0;
@@ -97,8 +136,12 @@ static bool read_datum(struct profile *profile, const struct sections *sections,
         !check_new_name(profile, setting, error) ||
         !setting_attributes(setting, keys, arena, &attributes, error) ||
         !section_require(&attributes, "type", error) ||
-        (profibus && !section_require(&attributes, selection ? "select" : "module", error)) ||
+        (profibus && !telegram &&
+         !section_require(&attributes, selection ? "select" : "module", error)) ||
         !read_source(&attributes, arena, datum, error) ||
+        !read_rest(&attributes, output, &datum->rest, error) ||
+        !find_stated(profile, section_find(&attributes, "times"), &datum->times, error) ||
+        !find_stated(profile, section_find(&attributes, "over"), &datum->over, error) ||
         !type_read(&attributes, TYPE_FOLLOWS_FORMAT, &type, error) ||
         !section_integer(&attributes, "select", 0, 7, &select_bit, error) ||
         !section_yes_no(&attributes, "required", &datum->required, error) ||
@@ -109,9 +152,16 @@ static bool read_datum(struct profile *profile, const struct sections *sections,
     profile_warn_unused(profile, &attributes, selection ? "module" : "select",
                         selection ? "with `layout = selection`" : "without `layout = selection`",
                         arena);
+    if (telegram) {
+        profile_warn_unused(profile, &attributes, "module", "with `layout = telegram`", arena);
+        datum->required |= profibus;
+    }
     datum->follows_format = type == TYPE_FOLLOWS_FORMAT;
     if (datum->follows_format && profile->format_count == 0) {
         return FAIL_AT(error, setting->place, "the type `format` needs a [formats] section");
+    }
+    if (datum->follows_format && telegram) {
+        return FAIL_AT(error, setting->place, "with `layout = telegram`, each type must be fixed");
     }
     datum->conversion.field.type = datum->follows_format ? FIELD_FLOAT : (enum field_type)type;
     if (!profile_read_display(profile, sections, &attributes, arena, &datum->conversion, error)) {
@@ -145,12 +195,13 @@ static bool read_bit(struct profile *profile, const struct sections *sections,
                      struct profile_datum *word, const struct setting *setting, struct arena *arena,
                      struct error *error)
 {
-    static const char *const status_keys[] = {"bit",     "title",  "add",     "spoils",
-                                              "vouches", "diag",   "sim",     "type",
-                                              "choices", "values", "display", NULL};
+    static const char *const status_keys[] = {"bit",     "title",  "add",  "spoils",  "vouches",
+                                              "diag",    "sim",    "type", "choices", "values",
+                                              "display", "advice", NULL};
     static const char *const control_keys[] = {"bit",    "title",    "add",    "alias",   "edge",
                                                "enable", "rescales", "sim",    "type",    "object",
-                                               "writes", "choices",  "values", "display", NULL};
+                                               "writes", "initial",  "safe",   "resets",  "needs",
+                                               "keeps",  "choices",  "values", "display", NULL};
     struct profile_bit *bit = &word->bits[word->bit_count];
     *bit = (struct profile_bit){.name = setting->key,
                                 .place = setting->place,
@@ -167,6 +218,7 @@ static bool read_bit(struct profile *profile, const struct sections *sections,
         !field_read_bits(&attributes, 8 * (unsigned)field_width(bit->field.type), &bit->field,
                          error) ||
         !section_yes_no(&attributes, "edge", &bit->edge, error) ||
+        !read_rest(&attributes, !bit->edge, &bit->rest, error) ||
         !section_yes_no(&attributes, "rescales", &bit->rescales, error) ||
         !section_integer(&attributes, "writes", 0, UINT32_MAX, &bit->writes, error) ||
         !section_integer(&attributes, "diag", 0, 31, &diag_bit, error) ||
@@ -194,6 +246,12 @@ static bool read_bit(struct profile *profile, const struct sections *sections,
     bit->diag_bit = (int)diag_bit;
     bit->title = section_text(&attributes, "title", setting->key);
     bit->object = section_text(&attributes, "object", setting->key);
+    if (profile->layout == LAYOUT_TELEGRAM && section_find(&attributes, "enable") != NULL) {
+        return FAIL_AT(error, setting->place, "enable doesn't go with `layout = telegram`");
+    }
+    bit->advice = section_text(&attributes, "advice", "");
+    bit->needs = section_find(&attributes, "needs");
+    bit->keeps = section_find(&attributes, "keeps");
     bit->alias = section_text(&attributes, "alias", NULL);
     bit->enablers = text_split(arena, section_text(&attributes, "enable", ""), "|");
     if (word->output) {
@@ -215,6 +273,11 @@ static bool read_bits(struct profile *profile, const struct sections *sections,
                        MAX_BITS);
     }
     struct profile_datum *word = &profile->data[index];
+    if (word->rest.initial_text != NULL || word->rest.safe_text != NULL || word->rest.resets) {
+        return FAIL_AT(error, word->place,
+                       "%s has named bits; give `initial`, `safe` and `resets` to those",
+                       word->name);
+    }
     word->bits = arena_alloc(arena, section->count, sizeof *word->bits);
     if (word->bits == NULL) {
         return FAIL_MEMORY(error);

@@ -11,6 +11,11 @@ bool profile_read_data(struct profile *profile, const struct sections *sections,
                        struct arena *arena, struct error *error);
 bool profile_link_object(const struct profile *profile, const struct section *attributes,
                          struct object *object, struct arena *arena, struct error *error);
+/* After the data. */
+bool profile_read_sequences(struct profile *profile, const struct sections *sections,
+                            struct arena *arena, struct error *error);
+/* By an input, an output or a control bit. */
+bool profile_name_is_taken(const struct profile *profile, const char *name);
 bool profile_read_objects(struct profile *profile, const struct sections *sections,
                           struct arena *arena, struct error *error);
 

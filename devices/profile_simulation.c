@@ -7,14 +7,17 @@
 bool profile_read_wave(struct profile *profile, const struct setting *setting, struct arena *arena,
                        struct profile_wave *wave, struct error *error)
 {
-    static const char *const keys[] = {"type",  "mean",     "amplitude", "period", "range",
-                                       "shunt", "decimals", "of",        "times",  NULL};
+    static const char *const keys[] = {"type",     "mean", "amplitude", "period", "range", "shunt",
+                                       "decimals", "of",   "times",     "shaft",  NULL};
     static const char *const shapes[] = {"sine", "ramp", NULL};
+    static const char *const quantities[] = {"none", "speed", "torque", "angle", NULL};
     struct section attributes;
     int shape = 0;
+    int shaft = SHAFT_NONE;
     int64_t decimals = 0;
     if (!setting_attributes(setting, keys, arena, &attributes, error) ||
         !section_choice(&attributes, "type", shapes, &shape, error) ||
+        !section_choice(&attributes, "shaft", quantities, &shaft, error) ||
         !section_real(&attributes, "mean", &wave->mean, error) ||
         !section_real(&attributes, "amplitude", &wave->amplitude, error) ||
         !section_duration(&attributes, "period", TIME_MS, 86400 * TIME_SECOND, &wave->period,
@@ -25,6 +28,7 @@ bool profile_read_wave(struct profile *profile, const struct setting *setting, s
         return false;
     }
     wave->ramp = shape == 1;
+    wave->shaft = (enum shaft_quantity)shaft;
     wave->decimals = (int)decimals;
     for (size_t i = 0; i < COUNT_OF(wave->factors); i++) {
         const struct setting *factor = section_find(&attributes, i == 0 ? "of" : "times");

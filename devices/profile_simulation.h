@@ -5,6 +5,14 @@
 #include "base/time.h"
 #include "devices/profile_node.h"
 
+/* What a channel measures of a shaft that a simulated drive turns. */
+enum shaft_quantity {
+    SHAFT_NONE,
+    SHAFT_SPEED,
+    SHAFT_TORQUE,
+    SHAFT_ANGLE
+};
+
 /* How the simulator moves a channel. */
 struct profile_wave {
     double mean;
@@ -15,6 +23,7 @@ struct profile_wave {
     double range;
     double shunt;
     int decimals;
+    enum shaft_quantity shaft;
 };
 
 struct object_list {

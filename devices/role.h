@@ -30,6 +30,11 @@ enum role_kind {
     ROLE_MAX_TURNS,
     ROLE_PRESET,
     ROLE_OFFSET,
+    /* Of a drive. */
+    ROLE_DRIVE_CONTROL,
+    ROLE_DRIVE_SETPOINT,
+    ROLE_DRIVE_STATUS,
+    ROLE_DRIVE_SPEED,
     /* Of one channel. */
     ROLE_GROSS,
     ROLE_SMOOTH,
@@ -62,10 +67,11 @@ enum role_kind {
 #define ROLE_NAMES                                                                                 \
     "none", "always", "readback", "parameter_set", "node_id", "bit_rate", "autostart",             \
         "pdo_missed", "position", "speed", "gate_time", "maps_speed", "reverse", "scaling",        \
-        "steps", "total_steps", "max_steps", "max_turns", "preset", "offset", "gross", "smooth",   \
-        "net", "max", "min", "peak_to_peak", "ok", "overflow", "zero", "tare", "clear_max",        \
-        "clear_min", "hold_max", "hold_min", "shunt", "zero_point", "tare_value", "sign",          \
-        "filter", "limit", "level", "hysteresis", "direction", "enable"
+        "steps", "total_steps", "max_steps", "max_turns", "preset", "offset", "drive_control",     \
+        "drive_setpoint", "drive_status", "drive_speed", "gross", "smooth", "net", "max", "min",   \
+        "peak_to_peak", "ok", "overflow", "zero", "tare", "clear_max", "clear_min", "hold_max",    \
+        "hold_min", "shunt", "zero_point", "tare_value", "sign", "filter", "limit", "level",       \
+        "hysteresis", "direction", "enable"
 
 struct role {
     enum role_kind kind;

@@ -31,7 +31,7 @@ static int decimals_of(const struct conversion *conversion, const struct scale *
 }
 
 /* Multiplying first keeps a full scale exact: 27648 * 10 / 27648. */
-static struct fraction factor_of(const struct conversion *conversion)
+struct fraction conversion_factor(const struct conversion *conversion)
 {
     struct fraction exact = conversion->exact;
     return exact.under != 0 && exact.over / exact.under == conversion->factor
@@ -41,7 +41,7 @@ static struct fraction factor_of(const struct conversion *conversion)
 
 static double physical(const struct conversion *conversion, int decimals, double number)
 {
-    struct fraction factor = factor_of(conversion);
+    struct fraction factor = conversion_factor(conversion);
     return number / powers_of_ten[decimals] * factor.over / factor.under + conversion->bias;
 }
 
@@ -129,7 +129,7 @@ bool conversion_raw(const struct conversion *conversion, const struct scale *sca
     if (decimals == DECIMALS_UNKNOWN) {
         return FAIL(error, "its decimal places are not known; state them with `decimals`");
     }
-    struct fraction factor = factor_of(conversion);
+    struct fraction factor = conversion_factor(conversion);
     double number =
         (value - conversion->bias) * factor.under / factor.over * powers_of_ten[decimals];
     bool counts = conversion->channel == NO_CHANNEL && conversion->factor == 1 &&

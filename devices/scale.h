@@ -86,6 +86,8 @@ struct given_value {
 bool conversion_read(const struct section *attributes, struct conversion *conversion,
                      struct error *error);
 
+struct fraction conversion_factor(const struct conversion *conversion);
+
 #define CONVERSION_DISPLAY_KEYS "decimals", "values", "display", "format", "show", "base", "hex"
 
 /* Reads those attributes, once the field and the scale are known. */

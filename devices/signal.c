@@ -9,15 +9,29 @@ static bool holds(const struct condition *condition, struct image image)
     return set == condition->must_be_set;
 }
 
+static uint32_t find_state(const struct signal *signal, const uint8_t *bytes)
+{
+    uint32_t index = 0;
+    while (index < signal->states->count &&
+           !pattern_holds(signal->states->patterns[index], signal->words, bytes)) {
+        index++;
+    }
+    return index;
+}
+
 struct reading signal_read(const struct signal *signal, struct image image)
 {
     const struct conversion *conversion = &signal->conversion;
     bool stale = (image.stale_parts >> signal->part & 1) != 0;
     const uint8_t *bytes = signal->output ? image.outputs : stale ? NULL : image.inputs;
     uint32_t raw = bytes != NULL ? field_get(conversion->field, bytes) : 0;
+    raw = bytes != NULL && signal->states != NULL ? find_state(signal, bytes) : raw;
     struct reading reading = conversion_reading(conversion, image.scales, raw);
     if (bytes == NULL) {
         return reading_spoilt(reading, "no data");
+    }
+    if (signal->states != NULL && raw == signal->states->count) {
+        return reading_spoilt(reading, "unknown state");
     }
     for (size_t i = 0; i < signal->condition_count && reading.problem == NULL; i++) {
         const struct condition *condition = &signal->conditions[i];

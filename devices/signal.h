@@ -4,6 +4,7 @@
 
 #include "devices/limits.h"
 #include "devices/role.h"
+#include "devices/sequence.h"
 
 enum {
     IMAGE_MAX_PARTS = 32
@@ -50,6 +51,11 @@ struct signal {
     const char *safe_text;
     bool resets; /* to its initial value, whenever its station stops operating */
     struct limits limits;
+    /* Each NULL for most. Their patterns find the profile's data through `words`. */
+    const struct state_list *states;   /* of an input that is derived from its field's bits */
+    const struct sequence *sequence;   /* of an edge that is a command of several steps */
+    const struct interlock *interlock; /* of a level */
+    const struct field *words;
     struct role role;
 };
 

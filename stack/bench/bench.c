@@ -160,7 +160,7 @@ static bool read_station(struct bench_reader *reader, const struct section *sect
     struct station *station = &bench->stations[bench->station_count];
     *station = (struct station){.name = section->name, .place = section->place, .bus = &bench->bus};
     if (!check_plain_name(section->name, section->place, reader->error) ||
-        !bench_check_keys(reader, section, keys, KEYS_OF_STATION) ||
+        !bench_check_station_keys(reader, section, keys) ||
         !fieldbus->read_address(reader, section, station) ||
         !check_address_is_free(reader, section, station) ||
         !fieldbus->read_station(reader, section, station)) {
@@ -171,6 +171,7 @@ static bool read_station(struct bench_reader *reader, const struct section *sect
     if (!section_duration(section, "pulse", 0, MAX_PULSE, &station->pulse, reader->error) ||
         !take_profile_initials(reader, station) ||
         !read_station_signals(reader, section, station) ||
+        !read_station_extras(reader, section, station) ||
         !read_station_objects(reader, section, station) ||
         !read_output_rules(reader, section, station)) {
         return false;
@@ -203,7 +204,7 @@ static bool read_alone(struct bench_reader *reader, const struct bus_list *list,
     }
     return (stations->count > 0 ||
             FAIL(own.error, "%s: has no [station NAME] section", own.bench->file)) &&
-           own.bench->bus.fieldbus->finish_bus(&own, stations);
+           couple_shafts(&own) && own.bench->bus.fieldbus->finish_bus(&own, stations);
 }
 
 static bool check_port_is_free(struct bench_reader *reader, const struct bus_list *list,
@@ -315,6 +316,7 @@ void bench_keep_station(struct bench *bench, size_t station)
     bench->station_count = bench->bus.station_count = 1;
     bench->bus.cycle = bench->auto_clear = 0;
     bench->trip_count = kept->setup_step_count = kept->setup_writes = 0;
+    kept->turned_by = NULL;
 }
 
 void bench_free(struct bench *bench)

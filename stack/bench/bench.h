@@ -33,6 +33,13 @@ struct station_slot {
     struct span outputs;
 };
 
+/* A station's `sim.` lines. */
+struct simulated_drive {
+    double ramp; /* of its speed, a second; 0 if it is not stated */
+    double load; /* the torque at 1000 rpm */
+    const struct setting *shaft_line;
+};
+
 struct station {
     const char *name;
     struct place place;
@@ -65,6 +72,8 @@ struct station {
     struct ramp *ramps;
     size_t ramp_count;
     bool has_trips;
+    struct simulated_drive simulated;
+    const struct station *turned_by; /* in the simulator; or NULL */
 };
 
 /* Whether its signals come from a profile, and not from lines that name them. */
@@ -155,6 +164,9 @@ const struct signal *station_confined_output(const struct station *station,
 
 /* Leaves only that station, with nothing that acts by itself. */
 void bench_keep_station(struct bench *bench, size_t station);
+
+/* The first, or NULL. */
+const struct signal *station_signal_with_role(const struct station *station, enum role_kind role);
 
 /* A signal that has no value with these scales, or NULL. */
 const struct signal *station_unscaled_signal(const struct station *station,

@@ -32,7 +32,7 @@ bool bench_list_buses(struct bench_reader *reader, const struct sections *sectio
 const char *bus_section_name(const struct section *bus);
 
 enum {
-    BENCH_MAX_KEYS = 64
+    BENCH_MAX_KEYS = 128
 };
 
 enum key_kind {
@@ -65,6 +65,15 @@ bool bench_read_profile(struct bench_reader *reader, const struct section *secti
 /* Named signals for a station without a profile, and every station's initial outputs. */
 bool read_station_signals(struct bench_reader *reader, const struct section *section,
                           struct station *station);
+
+/* As bench_check_keys, and those that its profile lets a station state. */
+bool bench_check_station_keys(struct bench_reader *reader, const struct section *section,
+                              const char *const *common);
+/* Once its signals are known: what is left to check of stated values and interlocks, and `sim.`. */
+bool read_station_extras(struct bench_reader *reader, const struct section *section,
+                         struct station *station);
+/* Once a bus's stations are known. */
+bool couple_shafts(struct bench_reader *reader);
 
 /* The object values to write at start-up, and the scales to read. */
 bool read_station_objects(struct bench_reader *reader, const struct section *section,

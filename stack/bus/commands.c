@@ -38,7 +38,7 @@ bool bus_parse_value(struct pbdp_bus *bus, const char *name, const char *text,
             FAIL_WITHIN(error, NOWHERE, "%s", name));
 }
 
-static pbdp_status await_edge(struct pbdp_bus *bus, size_t station,
+static pbdp_status await_edge(struct pbdp_bus *bus, struct signal_ref ref,
                               const enum edge_outcome *outcome, const char *name,
                               struct error *error)
 {
@@ -46,7 +46,9 @@ static pbdp_status await_edge(struct pbdp_bus *bus, size_t station,
         bus_await(bus, TIME_NEVER);
     }
     if (*outcome != EDGE_FIRED) {
-        const char *reason = bus->engine->stations[station].edges.last_reason;
+        const struct engine_station *own = &bus->engine->stations[ref.station];
+        const char *reason =
+            ref.signal->sequence != NULL ? own->sequences.last_reason.text : own->edges.last_reason;
         error_set(error, NOWHERE, "%s %s: %s", name, edge_outcome_text(*outcome),
                   reason[0] != '\0' ? reason : "the station or the bus left operation");
         return PBDP_DEVICE_FAILED;
@@ -108,7 +110,7 @@ pbdp_status bus_set(struct pbdp_bus *bus, const char *name, const struct given_v
     }
     bus_wake(bus);
     if (status == PBDP_OK && wait) {
-        status = edge ? await_edge(bus, ref.station, &outcome, name, error)
+        status = edge ? await_edge(bus, ref, &outcome, name, error)
                       : await_output(bus, ref.station, name, error);
     }
     bus_unlock(bus);

@@ -57,8 +57,9 @@ void bus_report_station(struct pbdp_bus *bus, size_t station, struct station_rep
     report->state = link_condition_name(&own->link, bus->engine->mode);
     report->exchanging = own->link.state.exchanging;
     report->last_heard = link_last_heard(&own->link);
-    report->command_failed = own->edges.failures > 0 || own->setup.failed_writes > 0 ||
-                             own->link.state.failed_outputs > 0 || own->safe_values_missed;
+    report->command_failed = own->edges.failures + own->sequences.failures > 0 ||
+                             own->setup.failed_writes > 0 || own->link.state.failed_outputs > 0 ||
+                             own->safe_values_missed;
     report->scale_failed = own->scale_failed;
     bus_unlock(bus);
 }

@@ -103,6 +103,11 @@ void engine_begin_running(struct engine *engine)
     }
 }
 
+static bool is_operating(const struct engine *engine, const struct engine_station *own)
+{
+    return engine_is_operating(engine, (size_t)(own - engine->stations));
+}
+
 void engine_cycle_begins(struct engine_bus *bus, time_ns now)
 {
     struct engine *engine = bus->engine;
@@ -119,6 +124,9 @@ void engine_cycle_begins(struct engine_bus *bus, time_ns now)
     for (struct engine_station *own = bus->stations;
          !engine->hold.active && own < bus->stations + bus->settings->station_count; own++) {
         edges_begin_cycle(&own->edges, now);
+        if (engine->phase != ENGINE_STARTING) {
+            sequences_begin_cycle(&own->sequences, is_operating(engine, own), now);
+        }
         ramps_begin_cycle(own, engine_is_live(engine) && own->link.state.exchanging, now);
     }
 }
@@ -147,6 +155,7 @@ void engine_cycle_done(struct engine_bus *bus, time_ns now)
                        "in data exchange");
         }
         edges_end_cycle(&own->edges, now);
+        sequences_end_cycle(&own->sequences, is_operating(engine, own), now);
         bool reading_scales = own->setup.state != SETUP_IDLE;
         setup_advance(&own->setup, now);
         if (!own->setup.with_writes) {

@@ -2,11 +2,14 @@
 
 #include <stdio.h>
 
+#include "stack/engine/sequences.h"
+
 const char *edge_outcome_text(enum edge_outcome outcome)
 {
     return outcome == EDGE_FIRED      ? "done"
            : outcome == EDGE_NOT_SENT ? "was not sent"
            : outcome == EDGE_REFUSED  ? "was refused"
+           : outcome == EDGE_FAILED   ? "failed"
                                       : "was sent but not confirmed, and is not repeated";
 }
 
@@ -100,5 +103,6 @@ void edges_abort(struct edges *edges, const char *reason)
         take_step(edges, EDGE_LOW);
         finish(edges, sent ? EDGE_UNCONFIRMED : EDGE_NOT_SENT, reason);
     }
+    sequences_abort(edges->sequences, reason);
     edges_rearm(edges);
 }

@@ -18,6 +18,7 @@ enum edge_outcome {
     EDGE_NOT_SENT,
     EDGE_REFUSED,
     EDGE_UNCONFIRMED, /* it went out, so the device may have acted */
+    EDGE_FAILED,      /* of a sequence: the device's status did not follow */
 };
 
 enum edge_step {
@@ -28,6 +29,7 @@ enum edge_step {
 
 struct edges {
     struct station_link *link;
+    struct sequences *sequences; /* the same station's, which are aborted with these */
     struct {
         const struct signal *signal;
         enum edge_outcome *outcome;

@@ -19,7 +19,8 @@ static bool init_station(struct engine_bus *bus, size_t index)
     memcpy(own->link.outputs, station->initial_outputs, station->output_length);
     memcpy(own->scales, station->scales, sizeof own->scales);
     memcpy(own->output_scales, station->scales, sizeof own->output_scales);
-    own->edges = (struct edges){.link = &own->link};
+    own->edges = (struct edges){.link = &own->link, .sequences = &own->sequences};
+    sequences_init(&own->sequences, &own->link);
     own->setup = (struct setup){.link = &own->link, .station = station, .scales = own->scales};
     for (size_t i = 0; i < MAX_CHANNELS; i++) {
         own->setup.first_read[i].decimals = DECIMALS_UNKNOWN;
@@ -179,7 +180,8 @@ static time_ns planned_end(const struct engine *engine)
 static bool edges_under_way(const struct engine *engine)
 {
     for (size_t i = 0; i < engine->bench->station_count; i++) {
-        if (engine->stations[i].edges.count > 0 && engine_is_operating(engine, i)) {
+        if (engine->stations[i].edges.count + engine->stations[i].sequences.count > 0 &&
+            engine_is_operating(engine, i)) {
             return true;
         }
     }

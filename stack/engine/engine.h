@@ -11,6 +11,7 @@
 #include "stack/engine/hold.h"
 #include "stack/engine/plan.h"
 #include "stack/engine/samples.h"
+#include "stack/engine/sequences.h"
 #include "stack/engine/setup.h"
 #include "stack/engine/timetable.h"
 #include "stack/engine/trips.h"
@@ -35,6 +36,7 @@ struct engine_station {
     bool hold_confirmed;
     bool safe_values_missed; /* at some time */
     struct edges edges;
+    struct sequences sequences;
     struct scale scales[MAX_CHANNELS];
     struct scale output_scales[MAX_CHANNELS]; /* in which the stored outputs are meant */
     struct setup setup;

@@ -41,6 +41,11 @@ bool engine_set(struct engine *engine, struct signal_ref ref, const struct signa
         return FAIL(error, "not sent, since the trip %s holds; ask for Operate first",
                     engine->trips.latch.trip->name);
     }
+    if (ref.signal->interlock != NULL && value->raw != 0 &&
+        !interlock_allows(&own->link, ref.signal, engine_is_operating(engine, ref.station),
+                          error)) {
+        return false;
+    }
     /* A tare that waited for a lost station would come when nobody expects it. */
     bool first_start = engine->phase == ENGINE_STARTING && engine->samples.count == 0;
     if ((edge || ref.signal->resets) && !first_start && !engine_is_operating(engine, ref.station)) {
@@ -53,7 +58,8 @@ bool engine_set(struct engine *engine, struct signal_ref ref, const struct signa
         return store(own, ref.signal, value, error);
     }
     engine->stations[ref.station].operated |= !first_start;
-    return edges_add(&engine->stations[ref.station].edges, ref.signal, outcome) ||
+    return (ref.signal->sequence != NULL ? sequences_add(&own->sequences, ref.signal, outcome)
+                                         : edges_add(&own->edges, ref.signal, outcome)) ||
            FAIL(error, "not sent, since %d commands are waiting already", EDGE_QUEUE);
 }
 

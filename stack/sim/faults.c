@@ -9,7 +9,7 @@
 
 #define ONLY_PROFIBUS                                                                              \
     (SIM_KIND(DAMAGED) | SIM_KIND(SPLIT) | SIM_KIND(NOISE) | SIM_KIND(RR) | SIM_KIND(RS) |         \
-     SIM_KIND(ALARMS) | SIM_KIND(SEARCH))
+     SIM_KIND(ALARMS) | SIM_KIND(SEARCH) | SIM_KIND(DRIVE) | SIM_KIND(LOCAL))
 #define BRIEF_SPELL (20 * TIME_MS)
 
 enum {
@@ -74,14 +74,25 @@ static bool applies(int fault, enum protocol protocol)
                                         : fault < SIM_FAULT_OVERRUN;
 }
 
+static bool has_drive(const struct bench *bench, const size_t *only)
+{
+    bool found = false;
+    for (size_t i = 0; i < bench->station_count; i++) {
+        found |= (only == NULL || *only == i) &&
+                 station_signal_with_role(&bench->stations[i], ROLE_DRIVE_SPEED) != NULL;
+    }
+    return found;
+}
+
 bool sim_faults_add(struct sim_faults *faults, const struct bench *bench, const char *text,
                     struct error *error)
 {
     static const char *const kinds[] = {
-        "deaf",       "lost",      "damaged", "split",    "late",    "duplicate", "noise",
-        "rr",         "rs",        "length",  "power",    "mixed",   "alarm",     "alarms",
-        "off",        "not_ready", "search",  "firmware", "stall",   "delay",     "jam",
-        "standstill", "overrun",   "queue",   "passive",  "bus_off", "overflow",  NULL};
+        "deaf",    "lost",     "damaged", "split",   "late",      "duplicate",
+        "noise",   "rr",       "rs",      "length",  "power",     "mixed",
+        "alarm",   "alarms",   "fault",   "off",     "not_ready", "local",
+        "search",  "firmware", "stall",   "delay",   "jam",       "standstill",
+        "overrun", "queue",    "passive", "bus_off", "overflow",  NULL};
     if (faults->count == SIM_MAX_RULES) {
         return FAIL(error, "more than the limit of %d faults", SIM_MAX_RULES);
     }
@@ -100,6 +111,10 @@ bool sim_faults_add(struct sim_faults *faults, const struct bench *bench, const 
         return FAIL(error,
                     "%s doesn't happen on %s; `pbdp sim --help` lists the faults of each fieldbus",
                     kinds[fault], protocol_title(bench->bus.fieldbus->protocol));
+    }
+    if ((fault == SIM_FAULT_DRIVE || fault == SIM_FAULT_LOCAL) &&
+        !has_drive(bench, after_station != NULL ? &station : NULL)) {
+        return FAIL(error, "%s is for a drive, such as `device = profidrive`", kinds[fault]);
     }
     struct sim_rule *rule = &faults->rules[faults->count];
     *rule = (struct sim_rule){.fault = (enum sim_fault)fault,

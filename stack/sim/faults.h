@@ -19,8 +19,10 @@ enum sim_fault {
     SIM_FAULT_MIXED, /* any of the above */
     SIM_FAULT_ALARM,
     SIM_FAULT_ALARMS, /* several in a row, alike to the byte */
-    SIM_FAULT_OFF,    /* from here on, each has a duration */
+    SIM_FAULT_DRIVE,
+    SIM_FAULT_OFF, /* from here on, each has a duration */
     SIM_FAULT_NOT_READY,
+    SIM_FAULT_LOCAL,  /* a drive is under local control */
     SIM_FAULT_SEARCH, /* these two describe the slave from then on */
     SIM_FAULT_FIRMWARE,
     SIM_FAULT_STALL, /* from here on, they strike the master's side */

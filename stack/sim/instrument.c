@@ -13,9 +13,22 @@ static double *value_of(struct instrument *instrument, struct role role)
     return &instrument->channels[role.channel].values[role.kind][role.limit];
 }
 
+/* The load is a brake whose torque grows with the speed. */
+static double shaft_value(const struct instrument *instrument, enum shaft_quantity quantity)
+{
+    const struct sim_drive *drive = instrument->turned_by;
+    return quantity == SHAFT_SPEED ? drive->speed
+           : quantity == SHAFT_TORQUE
+               ? drive->speed / 1000 * instrument->station->turned_by->simulated.load
+               : 360 * (drive->turns - floor(drive->turns));
+}
+
 static double wave_at(const struct instrument *instrument, const struct profile_wave *wave,
                       time_ns now)
 {
+    if (wave->shaft != SHAFT_NONE && instrument->turned_by != NULL) {
+        return shaft_value(instrument, wave->shaft);
+    }
     if (wave->factors[0] != NO_CHANNEL) {
         double product = wave->mean;
         for (size_t i = 0; i < COUNT_OF(wave->factors) && wave->factors[i] != NO_CHANNEL; i++) {
@@ -98,6 +111,10 @@ static void update_channel(struct instrument *instrument, size_t index, time_ns 
 
 void instrument_update(struct instrument *instrument, time_ns now)
 {
+    sim_drive_advance(&instrument->drive, now);
+    if (instrument->turned_by != NULL) {
+        sim_drive_advance(instrument->turned_by, now);
+    }
     for (size_t i = 0; i < instrument->station->profile->channel_count; i++) {
         update_channel(instrument, i, now);
     }
@@ -107,6 +124,7 @@ void instrument_update(struct instrument *instrument, time_ns now)
 void instrument_init(struct instrument *instrument, const struct station *station, time_ns now)
 {
     *instrument = (struct instrument){.station = station, .started = now, .updated = now};
+    sim_drive_init(&instrument->drive, station, now);
     const struct profile *profile = station->profile;
     for (size_t i = 0; profile != NULL && i < profile->channel_count; i++) {
         instrument->scales[i] = station->scales[i];
@@ -121,6 +139,31 @@ void instrument_init(struct instrument *instrument, const struct station *statio
         *values[ROLE_SMOOTH] = *values[ROLE_MAX] = *values[ROLE_MIN] =
             wave_at(instrument, &profile->channels[i].wave, now);
         update_channel(instrument, i, now);
+    }
+}
+
+void instrument_turn_by(struct instrument *instrument, struct sim_drive *drive, time_ns now)
+{
+    instrument->turned_by = drive;
+    instrument_update(instrument, now);
+    for (size_t i = 0; i < instrument->station->profile->channel_count; i++) {
+        double(*values)[ROLE_LIMITS] = instrument->channels[i].values;
+        *values[ROLE_SMOOTH] = *values[ROLE_MAX] = *values[ROLE_MIN] = *values[ROLE_GROSS];
+    }
+}
+
+void instrument_restart(struct instrument *instrument, time_ns now)
+{
+    uint64_t actions = instrument->actions;
+    struct sim_drive *turned_by = instrument->turned_by;
+    sim_drive_advance(&instrument->drive, now);
+    struct sim_drive before = instrument->drive;
+    instrument_init(instrument, instrument->station, now);
+    instrument->actions = actions;
+    instrument->drive.speed = before.speed;
+    instrument->drive.turns = before.turns;
+    if (turned_by != NULL) {
+        instrument_turn_by(instrument, turned_by, now);
     }
 }
 
@@ -188,6 +231,12 @@ void instrument_take_outputs(struct instrument *instrument, const uint8_t *outpu
         }
         take_output(instrument, signal, field_get(signal->conversion.field, outputs));
     }
+    if (instrument->drive.ramp > 0) {
+        const struct instrument_channel *taken = instrument->channels;
+        sim_drive_command(&instrument->drive,
+                          (uint16_t)(uint32_t)fabs(taken->values[ROLE_DRIVE_CONTROL][0]),
+                          taken->values[ROLE_DRIVE_SETPOINT][0]);
+    }
     memcpy(instrument->outputs, outputs, station->output_length);
 }
 
@@ -203,6 +252,10 @@ static double quantity(struct instrument *instrument, struct role role)
     case ROLE_TARE_VALUE:
         return instrument->offsets[instrument->set][role.channel].tare *
                instrument->channels[role.channel].unit_factor;
+    case ROLE_DRIVE_STATUS:
+        return sim_drive_status(&instrument->drive);
+    case ROLE_DRIVE_SPEED:
+        return instrument->drive.speed;
     case ROLE_READBACK:
         return bytes_get(instrument->outputs,
                          station->output_length < 4 ? station->output_length : 4);

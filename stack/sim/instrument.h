@@ -6,7 +6,7 @@
 #ifndef STACK_SIM_INSTRUMENT_H
 #define STACK_SIM_INSTRUMENT_H
 
-#include "stack/bench/bench.h"
+#include "stack/sim/drive.h"
 
 enum {
     INSTRUMENT_SETS = 4
@@ -38,9 +38,16 @@ struct instrument {
     time_ns overflows_until; /* by a fault */
     uint64_t actions;        /* rising edges that it has acted on */
     uint32_t diag_bits;
+    struct sim_drive drive;
+    struct sim_drive *turned_by; /* another instrument's, or NULL */
 };
 
 void instrument_init(struct instrument *instrument, const struct station *station, time_ns now);
+
+/* As after a power cycle, through which a motor coasts and a shaft stays coupled. */
+void instrument_restart(struct instrument *instrument, time_ns now);
+/* From now on, its channels with `shaft=` follow that drive. */
+void instrument_turn_by(struct instrument *instrument, struct sim_drive *drive, time_ns now);
 
 /* Says which outputs the master has told the device to heed. */
 struct instrument_gate {

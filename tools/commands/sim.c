@@ -126,6 +126,7 @@ const struct command sim_command = {
         "With a duration, of a station: off, not_ready, firmware (its period).\n"
         "With a duration, of the master's adapter: stall, delay, jam; of its process: standstill.\n"
         "Only on PROFIBUS: damaged, split, noise, rr, rs, alarms; search=TIME (for the rate).\n"
+        "Of a drive: fault, which stands until it is acknowledged; local=TIME (local control).\n"
         "Only on CANopen, with or without a duration: overrun, queue, passive, bus_off, overflow.\n"
         "stall=2s/1% is a stall of up to 2 s on one request or CAN frame in a hundred.",
     .options =

@@ -15,7 +15,7 @@
     {"master", "A", "with --address: our own address; 0 if not given", false},                     \
     LINE_OPTIONS
 #define DEVICE_OPTIONS                                                                             \
-    {"device", "PROFILE", "with --address: t12, t12hp, mp55, twk, or a profile's path", false},    \
+    {"device", "PROFILE", "with --address: t12, t12hp, mp55, twk, profidrive, or a profile's path", false},    \
     {"eds", "FILE", "on CANopen, in place of --device: the node's EDS or DCF file", false},        \
     {"encoding", "NAME", "of that file, if it is not found out rightly", false},                   \
     {"timeout", "TIME", "on CANopen: how long a reply may take; 1s if not given", false}

@@ -138,7 +138,11 @@ static bool work_out_choices(struct fit *fit, const struct survey_bytes *cfg, st
 {
     const struct profile *profile = fit->profile;
     bool selected[PROFILE_MAX_DATA] = {false};
-    if (!(profile->layout == LAYOUT_SELECTION ? select_by_bits(profile, cfg, selected)
+    for (size_t i = 0; profile->layout == LAYOUT_TELEGRAM && i < profile->datum_count; i++) {
+        selected[i] = true;
+    }
+    if (profile->layout != LAYOUT_TELEGRAM &&
+        !(profile->layout == LAYOUT_SELECTION ? select_by_bits(profile, cfg, selected)
                                               : select_by_modules(fit, cfg, arena, selected))) {
         return false;
     }

@@ -21,6 +21,9 @@ const char *const profibus_station_keys[] = {"gsd",
                                              "watchdog_factors",
                                              "sync_request",
                                              "freeze_request",
+                                             "sim.ramp",
+                                             "sim.shaft",
+                                             "sim.load",
                                              NULL};
 
 bool profibus_read_address(struct bench_reader *reader, const struct section *section,

@@ -4,6 +4,7 @@
 #include "base/name.h"
 #include "base/typography.h"
 #include "devices/device.h"
+#include "devices/shared_module.h"
 #include "stack/profibus/bench/reader.h"
 
 struct gsd_lines {
@@ -115,46 +116,6 @@ static void take_config(struct profibus_station *own, const struct gsd_config *c
     dp->outputs = config->outputs;
 }
 
-static bool from_profile(struct bench_reader *reader, const struct section *section,
-                         struct station *station)
-{
-    static const char *const others[] = {"module", "cfg", "user_prm", "input.", "output.", NULL};
-    struct profibus_station *own = profibus_station(station);
-    struct bench *bench = reader->bench;
-    struct gsd_lines lines;
-    struct device *device = arena_alloc(&bench->arena, 1, sizeof *device);
-    if (device == NULL) {
-        return FAIL_MEMORY(reader->error);
-    }
-    if (!bench_read_profile(reader, section, station) ||
-        !refuse_keys(reader, section, others,
-                     "doesn't go with `device`; choose the data with `inputs` and `outputs`") ||
-        !read_gsd_lines(reader, section, NULL, &lines)) {
-        return false;
-    }
-    struct device_request request = {.profile = station->profile,
-                                     .vendor_gsd = own->gsd,
-                                     .section = section,
-                                     .params = lines.settings,
-                                     .param_count = lines.setting_count};
-    if (!device_configure(&request, &bench->arena, device, &bench->warnings, reader->error)) {
-        return false;
-    }
-    if (own->gsd == NULL) {
-        enum profile_ident ident = station->profile->ident;
-        own->gsd = station->profile->gsd;
-        bench_pass_on(bench, &own->gsd->warnings);
-        own->ident_origin = ident == IDENT_LEARN         ? IDENT_LEARNT
-                            : ident == IDENT_PLACEHOLDER ? IDENT_OF_PLACEHOLDER
-                                                         : IDENT_OF_GSD;
-    }
-    take_config(own, &device->config);
-    station->signals = device->signals;
-    station->signal_count = device->signal_count;
-    memcpy(station->scales, device->scales, sizeof station->scales);
-    return true;
-}
-
 static bool read_user_prm(struct bench_reader *reader, const struct section *section,
                           struct profibus_station *own)
 {
@@ -234,6 +195,92 @@ static bool by_hand(struct bench_reader *reader, const struct section *section,
     dp->prm_length = DP_PRM_HEADER;
     own->ident_origin = IDENT_LEARNT;
     return read_user_prm(reader, section, own);
+}
+
+/* A telegram is the same behind any identifiers of its length, so those may be given by hand. */
+static bool telegram_by_hand(struct bench_reader *reader, const struct section *section,
+                             struct station *station)
+{
+    static const char *const bind[] = {"bind.", NULL};
+    const struct profibus_station *own = profibus_station(station);
+    struct place place = section_find(section, "cfg")->place;
+    size_t inputs = shared_module_length(station->profile, false);
+    size_t outputs = shared_module_length(station->profile, true);
+    if (own->gsd != NULL) {
+        return FAIL_AT(reader->error, place, "cfg doesn't go with `gsd`; name the module instead");
+    }
+    return refuse_keys(reader, section, bind, "doesn't go with `cfg`") &&
+           by_hand(reader, section, station) &&
+           ((own->dp.inputs == inputs && own->dp.outputs == outputs) ||
+            FAIL_AT(reader->error, place,
+                    "cfg: that is %zu bytes in and %zu out; %s needs %zu and %zu", own->dp.inputs,
+                    own->dp.outputs, station->profile->name, inputs, outputs));
+}
+
+static bool read_profile_lines(struct bench_reader *reader, const struct section *section,
+                               struct station *station, struct gsd_lines *lines)
+{
+    static const char *const signals[] = {"input.", "output.", NULL};
+    static const char *const bytes[] = {"module", "cfg", "user_prm", NULL};
+    static const char *const user_prm[] = {"user_prm", NULL};
+    static const char reason[] =
+        "doesn't go with `device`; choose the data with `inputs` and `outputs`";
+    const struct gsd *vendors = profibus_station(station)->gsd;
+    const struct gsd *gsd = vendors != NULL ? vendors : station->profile->gsd;
+    bool telegram = station->profile->layout == LAYOUT_TELEGRAM;
+    if ((!telegram && !refuse_keys(reader, section, bytes, reason)) ||
+        !refuse_keys(reader, section, signals, reason)) {
+        return false;
+    }
+    if (section_find(section, "cfg") != NULL) {
+        return telegram_by_hand(reader, section, station);
+    }
+    return refuse_keys(reader, section, user_prm,
+                       "goes with `cfg`; with a GSD file, use `param`") &&
+           (gsd == NULL || read_gsd_lines(reader, section, gsd, lines));
+}
+
+static bool from_profile(struct bench_reader *reader, const struct section *section,
+                         struct station *station)
+{
+    struct profibus_station *own = profibus_station(station);
+    struct bench *bench = reader->bench;
+    struct gsd_lines lines = {0};
+    struct device *device = arena_alloc(&bench->arena, 1, sizeof *device);
+    if (device == NULL) {
+        return FAIL_MEMORY(reader->error);
+    }
+    if (!bench_read_profile(reader, section, station) ||
+        !read_profile_lines(reader, section, station, &lines)) {
+        return false;
+    }
+    struct device_request request = {.profile = station->profile,
+                                     .vendor_gsd = own->gsd,
+                                     .section = section,
+                                     .params = lines.settings,
+                                     .param_count = lines.setting_count,
+                                     .picks = lines.picks,
+                                     .pick_count = lines.pick_count,
+                                     .own_cfg = section_find(section, "cfg") != NULL};
+    if (!device_configure(&request, &bench->arena, device, &bench->warnings, reader->error)) {
+        return false;
+    }
+    station->signals = device->signals;
+    station->signal_count = device->signal_count;
+    memcpy(station->scales, device->scales, sizeof station->scales);
+    if (request.own_cfg) {
+        return true;
+    }
+    if (own->gsd == NULL) {
+        enum profile_ident ident = station->profile->ident;
+        own->gsd = station->profile->gsd;
+        bench_pass_on(bench, &own->gsd->warnings);
+        own->ident_origin = ident == IDENT_LEARN         ? IDENT_LEARNT
+                            : ident == IDENT_PLACEHOLDER ? IDENT_OF_PLACEHOLDER
+                                                         : IDENT_OF_GSD;
+    }
+    take_config(own, &device->config);
+    return true;
 }
 
 bool read_station_bytes(struct bench_reader *reader, const struct section *section,

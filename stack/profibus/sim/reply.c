@@ -15,6 +15,22 @@ struct reply {
     time_ns start;
 };
 
+static void strike_drive(struct sim_slave *slave, enum sim_fault fault, time_ns duration,
+                         time_ns now)
+{
+    struct sim_drive *drive = &slave->instrument.drive;
+    if (drive->ramp == 0) {
+        return;
+    }
+    sim_drive_advance(drive, now);
+    sim_slave_note(slave, fault == SIM_FAULT_DRIVE ? "fault" : "under local control");
+    if (fault == SIM_FAULT_DRIVE) {
+        sim_drive_fail(drive);
+    } else {
+        drive->local_until = now + duration;
+    }
+}
+
 static void strike_slave(struct sim_slave *slave, enum sim_fault fault, time_ns duration,
                          time_ns now)
 {
@@ -22,6 +38,8 @@ static void strike_slave(struct sim_slave *slave, enum sim_fault fault, time_ns 
         sim_slave_note(slave, fault == SIM_FAULT_OFF ? "switched off" : "power cycle");
         sim_slave_power_cycle(slave, now);
         slave->off_until = now + duration;
+    } else if (fault == SIM_FAULT_DRIVE || fault == SIM_FAULT_LOCAL) {
+        strike_drive(slave, fault, duration, now);
     } else if (fault == SIM_FAULT_NOT_READY) {
         slave->not_ready_until = now + duration;
     } else if ((fault == SIM_FAULT_ALARM || fault == SIM_FAULT_ALARMS) &&

@@ -136,9 +136,7 @@ bool sim_slave_is_searching(struct sim_slave *slave, time_ns requests_since, tim
 void sim_slave_power_cycle(struct sim_slave *slave, time_ns now)
 {
     sim_slave_wait_for_parameters(slave, 0, NULL, now);
-    uint64_t actions = slave->instrument.actions;
-    instrument_init(&slave->instrument, slave->station, now);
-    slave->instrument.actions = actions;
+    instrument_restart(&slave->instrument, now);
     sim_records_power_up(&slave->acyclic.records);
     memset(slave->acyclic.connections, 0, sizeof slave->acyclic.connections);
     slave->last.valid = false;

@@ -39,6 +39,13 @@ struct sim_wire *sim_wire_create(const struct bench *bench, struct sim_log log, 
             return NULL;
         }
     }
+    for (size_t i = 0; i < wire->slave_count; i++) {
+        const struct station *drive = bench->stations[i].turned_by;
+        if (drive != NULL) {
+            instrument_turn_by(&slaves[i].instrument,
+                               &slaves[drive - bench->stations].instrument.drive, now);
+        }
+    }
     return wire;
 }
 
