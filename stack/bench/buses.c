@@ -121,6 +121,7 @@ static bool keep_one(struct bench_reader *reader, struct bus_list *list)
     if (kept >= 0) {
         list->sections[0] = list->sections[kept];
         list->stations[0] = list->stations[kept];
+        list->ports[0] = list->ports[kept];
         list->count = 1;
     }
     if (list->count == 1 || options->several_buses) {
@@ -179,6 +180,9 @@ static bool share_ports(struct bench_reader *reader, struct bus_list *list)
             return FAIL(reader->error,
                         "\"%s\" is a second port for one bus; write BUS=PORT for each", *items);
         }
+        if (sign != NULL && sign[1] == '\0') {
+            return FAIL(reader->error, "\"%s\" lacks that bus's port; write BUS=PORT", *items);
+        }
         list->ports[bus] = sign != NULL ? sign + 1 : *items;
     }
     for (size_t i = 0; rest_simulated && i < list->count; i++) {
@@ -194,6 +198,9 @@ bool bench_list_buses(struct bench_reader *reader, const struct sections *sectio
         return false;
     }
     list->head = list->sections[0];
-    return sort_stations(reader, sections, list) && keep_one(reader, list) &&
-           share_ports(reader, list);
+    /* A list may name buses that are then left out; a lone port is for the one that is kept. */
+    const char *port = reader->options->port;
+    bool is_list = port != NULL && strpbrk(port, "=,") != NULL;
+    return sort_stations(reader, sections, list) && (!is_list || share_ports(reader, list)) &&
+           keep_one(reader, list) && (is_list || share_ports(reader, list));
 }

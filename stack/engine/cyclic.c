@@ -136,6 +136,14 @@ void engine_inputs_came(struct engine_bus *bus, size_t station, time_ns now)
     trips_check_levels(bus->engine, (size_t)(&bus->stations[station] - bus->engine->stations), now);
 }
 
+/* The last stop belongs in the log, unless an exact number of rows was asked for. */
+static bool makes_rows(const struct engine *engine)
+{
+    return engine->phase == ENGINE_RUNNING ||
+           (engine->phase == ENGINE_STOPPING && engine->hold.active && engine->hold.stopping &&
+            engine->plan.cycles == 0);
+}
+
 void engine_cycle_done(struct engine_bus *bus, time_ns now)
 {
     struct engine *engine = bus->engine;
@@ -176,7 +184,7 @@ void engine_cycle_done(struct engine_bus *bus, time_ns now)
     if (engine->bringing_up && setup_under_way(engine, now)) {
         return;
     }
-    if (engine->phase == ENGINE_RUNNING && bus == engine_leader(engine)) {
+    if (makes_rows(engine) && bus == engine_leader(engine)) {
         if (engine->last_cycle_start != 0 && bus->cycle_start > engine->last_cycle_start) {
             histogram_add(&engine->cycle_times, bus->cycle_start - engine->last_cycle_start);
         }

@@ -142,16 +142,18 @@ static void transfers_are_joined(void **state)
     (void)state;
 #define OPENED                                                                                     \
     F("601#4008100000000000")                                                                      \
-    F("581#4108100009000000") F("601#6000000000000000") F("581#0031323334353637")                  \
-        F("601#7000000000000000")
+    F("581#4108100009000000")                                                                      \
+    F("601#6000000000000000") F("581#0031323334353637") F("601#7000000000000000")
     assert_contains(explained(OPENED F("581#1B38390000000000"), NULL),
                     "object 1008.0, 9 bytes: \"123456789\"");
     assert_contains(explained(OPENED F("581#0B38390000000000"), NULL), "cannot be joined");
     /* The second frame is sent twice. 31C3 is the check value of the CRC. */
 #define BLOCKS                                                                                     \
     F("601#C600200009000000")                                                                      \
-    F("581#A40020007F000000") F("601#0131323334353637") F("601#8238390000000000")                  \
-        F("581#A2017F0000000000") F("601#8138390000000000") F("581#A2017F0000000000")
+    F("581#A40020007F000000")                                                                      \
+    F("601#0131323334353637")                                                                      \
+    F("601#8238390000000000") F("581#A2017F0000000000") F("601#8138390000000000")                  \
+        F("581#A2017F0000000000")
     assert_contains(explained(BLOCKS F("601#D5C3310000000000"), NULL),
                     "object 2000.0, 9 bytes: \"123456789\"");
     assert_contains(explained(BLOCKS F("601#D5C4310000000000"), NULL), "the CRC is wrong");
@@ -174,8 +176,8 @@ static void mappings_are_learnt_and_lapse(void **state)
     const char *bench = BUS "[station a]\naddress = 5\ninput.x = int16 object=6004.0\n";
 #define MAPPED                                                                                     \
     F("585#4300180123010000")                                                                      \
-    F("585#4F001A0002000000") F("585#43001A0108010020") F("605#23001A0210000460")                  \
-        F("585#60001A0200000000")
+    F("585#4F001A0002000000")                                                                      \
+    F("585#43001A0108010020") F("605#23001A0210000460") F("585#60001A0200000000")
 #define PDO F("123#07FEFF")
     assert_contains(explained(MAPPED PDO, NULL),
                     "node 5's TPDO1; 2000.1: raw 0x07; 6004.0: raw 0xFFFE");
@@ -207,6 +209,16 @@ static void no_value_is_scaled_by_a_guess(void **state)
     assert_contains(explained(SCALED F("581#42122401E904A5A5") GROSS, mp55),
                     "a.gross: the number format is not");
     assert_lacks(last_line(explained(SCALED F("181#D2040000"), mp55)), "a.gross");
+    static const char *const doubts[] = {
+        SCALED F("581#6020210100000000") GROSS, SCALED F("601#2B2021010100000") GROSS,
+        SCALED F("581#4281200000000000") F("581#4281200001000000") GROSS,
+        SCALED F("581#42122101C9190000") F("581#42122101CA190000") GROSS};
+    for (size_t i = 0; i < sizeof doubts / sizeof *doubts; i++) {
+        assert_contains(pbdp("decode", scratch_file("doubt.log", doubts[i]), "--bench",
+                             scratch_file("doubt.ini", mp55))
+                            .out,
+                        "a.gross: scale unknown");
+    }
 #define POSITION F("581#4F001A0001000000") F("581#43001A0120000460") F("181#00040000")
     assert_contains(explained(POSITION, twk), "a.position = 1024; a.angle: scale unknown");
     assert_contains(explained(F("581#4B00600004000000") F("581#4301600000100000") POSITION, twk),

@@ -159,6 +159,13 @@ static void options_choose_a_bus_and_its_port(void **state)
     assert_int_equal(bench->station_count, 2);
     assert_int_equal(bench->bus.baud, 500000);
     bench_free(bench);
+    bench = parse_or_fail(
+        BOTH(""), &(struct bench_options){.only_bus = "can", .port = "main=/dev/a,can=can:can1"});
+    assert_string_equal(bench->bus.port, "can:can1");
+    bench_free(bench);
+    assert_contains(
+        refusal(BOTH(""), (struct bench_options){.several_buses = true, .port = "can="}),
+        "lacks that bus's port");
 }
 
 int main(void)

@@ -212,6 +212,9 @@ const struct can_message *can_decoder_take(struct can_decoder *decoder,
         .record = record, .service = MESSAGE_ERROR, .node = NO_NODE, .role = ""};
     struct canopen_frame frame = {
         record->id, record->extended, record->kind == CAN_RECORD_REMOTE, 0, {0}};
+    if (record->after_gap) {
+        forget(decoder, CANOPEN_ALL_NODES);
+    }
     if (record->kind == CAN_RECORD_ERROR) {
         message_explain_error(message);
     } else if (record->kind == CAN_RECORD_FD) {

@@ -37,6 +37,7 @@ void can_peer_init(struct can_peer *peer, uint8_t id, const struct station *stat
 {
     peer->id = id;
     peer->station = station;
+    peer->known.restart_flag = peer->known.parameter_set = NAN;
     if (station == NULL) {
         return;
     }
@@ -174,6 +175,23 @@ void can_peer_undo_write(struct can_peer *peer)
     peer->ids_changed = true;
 }
 
+/* A device without a boot-up message, or with a keypad, tells of a change only when it is asked. */
+static void note_change(struct can_peer *peer, const struct object *object, double number)
+{
+    struct knowledge *known = &peer->known;
+    if (object == can_peer_profile(peer)->node.restart_flag) {
+        if (known->restart_flag == 0 && number != 0) {
+            can_peer_forget(peer);
+        }
+        known->restart_flag = number;
+    } else if (object->role.kind == ROLE_PARAMETER_SET && object->access == OBJECT_MEASURED) {
+        if (!isnan(known->parameter_set) && known->parameter_set != number) {
+            forget_settings(peer, true);
+        }
+        known->parameter_set = number;
+    }
+}
+
 void can_peer_learn(struct can_peer *peer, struct sdo_address address, const struct record *record)
 {
     const struct profile *profile = can_peer_profile(peer);
@@ -188,6 +206,7 @@ void can_peer_learn(struct can_peer *peer, struct sdo_address address, const str
     if (!fits) {
         return;
     }
+    note_change(peer, object, field_number(field, field_get(field, record->bytes)));
     profile_learn_scale(profile, object, record, peer->known.scales);
     for (size_t i = 0; i < profile->channel_count; i++) {
         peer->known.has_told_scales |=

@@ -34,6 +34,9 @@ struct knowledge {
     struct scale scales[MAX_CHANNELS];
     bool has_told_scales;
     bool other_device;
+    /* As last seen; NaN if never. */
+    double restart_flag;
+    double parameter_set;
 };
 
 enum transfer_phase {

@@ -34,11 +34,13 @@ struct can_reader {
     const struct format *format; /* NULL until a heading or a frame has told it */
     struct log_state state;
     struct can_log_facts facts;
+    bool in_gap;
 };
 
 static void leave_out(struct can_reader *reader, const char *text)
 {
     struct error last;
+    reader->in_gap = true;
     if (++reader->facts.left_out <= MAX_WARNINGS) {
         reader->warn(reader->sink.context, text);
     } else if (reader->facts.left_out == MAX_WARNINGS + 1) {
@@ -47,8 +49,10 @@ static void leave_out(struct can_reader *reader, const char *text)
     }
 }
 
-static void deliver(struct can_reader *reader, const struct can_record *record)
+static void deliver(struct can_reader *reader, struct can_record *record)
 {
+    record->after_gap = reader->in_gap;
+    reader->in_gap = false;
     reader->facts.frames++;
     reader->sink.take(reader->sink.context, record);
 }

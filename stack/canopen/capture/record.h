@@ -26,6 +26,7 @@ struct can_record {
     enum can_record_kind kind;
     uint32_t id;
     bool extended;
+    bool after_gap; /* something before it in the log could not be read */
     uint8_t length;
     uint8_t data[CANFD_MAX_DLEN];
 };

@@ -259,6 +259,11 @@ static void take_command(const struct step *step)
                (command == REPLY_SEGMENT_TAKEN ||
                 (command == REPLY_WRITTEN && sdo_same_address(step->address, transfer->address)))) {
         confirm(step);
+    } else if (!request && command == REPLY_WRITTEN &&
+               !(transfer->phase != TRANSFER_NONE &&
+                 sdo_same_address(step->address, transfer->address))) {
+        /* The log lacks its request. */
+        can_peer_expect_write(step->peer, step->address);
     }
 }
 
