@@ -152,8 +152,8 @@ static void transfers_are_joined(void **state)
     F("601#C600200009000000")                                                                      \
     F("581#A40020007F000000")                                                                      \
     F("601#0131323334353637")                                                                      \
-    F("601#8238390000000000") F("581#A2017F0000000000") F("601#8138390000000000")                  \
-        F("581#A2017F0000000000")
+    F("601#8238390000000000")                                                                      \
+    F("581#A2017F0000000000") F("601#8138390000000000") F("581#A2017F0000000000")
     assert_contains(explained(BLOCKS F("601#D5C3310000000000"), NULL),
                     "object 2000.0, 9 bytes: \"123456789\"");
     assert_contains(explained(BLOCKS F("601#D5C4310000000000"), NULL), "the CRC is wrong");
@@ -214,10 +214,10 @@ static void no_value_is_scaled_by_a_guess(void **state)
         SCALED F("581#4281200000000000") F("581#4281200001000000") GROSS,
         SCALED F("581#42122101C9190000") F("581#42122101CA190000") GROSS};
     for (size_t i = 0; i < sizeof doubts / sizeof *doubts; i++) {
-        assert_contains(pbdp("decode", scratch_file("doubt.log", doubts[i]), "--bench",
-                             scratch_file("doubt.ini", mp55))
-                            .out,
-                        "a.gross: scale unknown");
+        struct outcome run = pbdp("decode", scratch_file("doubt.log", doubts[i]), "--bench",
+                                  scratch_file("doubt.ini", mp55));
+        assert_contains(run.out, "D2 04 00 00 00");
+        assert_lacks(run.out, "a.gross =");
     }
 #define POSITION F("581#4F001A0001000000") F("581#43001A0120000460") F("181#00040000")
     assert_contains(explained(POSITION, twk), "a.position = 1024; a.angle: scale unknown");
