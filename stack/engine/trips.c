@@ -39,18 +39,17 @@ static void describe(const struct trip *trip, const struct trip_state *state, st
     }
     bool above = trip->above != NULL && reading_is_above(reading, trip->above->number);
     bool below = trip->below != NULL && reading_is_below(reading, trip->below->number);
-    if (state->cause == TRIP_LEVEL && !above && !below) {
-        error_set(text, NOWHERE, "%s is %s", trip->signal_name, trip->when->text);
-        return;
-    }
-    error_set(text, NOWHERE, "%s is %s%s%s, ", trip->signal_name, reading_display(reading).text,
-              space, reading.unit);
+    const struct given_value *passed = above ? trip->above : below ? trip->below : NULL;
+    error_set(text, NOWHERE, "%s is ", trip->signal_name);
     if (state->cause == TRIP_OTHER_UNIT) {
-        error_append(text, "but the trip's level is in %s", state->unit);
-    } else {
-        error_append(text, "%s %s%s%s", above ? "above" : "below",
-                     number_text((above ? trip->above : trip->below)->number, -1).text, space,
+        error_append(text, "%s%s%s, but the trip's level is in %s", reading_display(reading).text,
+                     space, reading.unit, state->unit);
+    } else if (passed != NULL) {
+        error_append(text, "%s%s%s, %s %s%s%s", reading_display(reading).text, space, reading.unit,
+                     above ? "above" : "below", number_text(passed->number, -1).text, space,
                      reading.unit);
+    } else if (trip->when != NULL) {
+        error_append(text, "%s", trip->when->text);
     }
 }
 
