@@ -7,7 +7,7 @@ static char visible(uint8_t byte)
     return (char)(byte >= ' ' && byte <= '~' ? byte : '?');
 }
 
-static void copy_text(char *text, const uint8_t *bytes, size_t length)
+void dpv1_im_text(char *text, const uint8_t *bytes, size_t length)
 {
     while (length > 0 && (bytes[length - 1] == ' ' || bytes[length - 1] == 0)) {
         length--;
@@ -15,19 +15,27 @@ static void copy_text(char *text, const uint8_t *bytes, size_t length)
     for (size_t i = 0; i < length; i++) {
         text[i] = visible(bytes[i]);
     }
+    text[length] = '\0';
 }
 
-/* Some firmware answers with the two bytes of the record's number swapped. */
-static bool has_im0_header(const uint8_t *data)
+void dpv1_im_put_call(unsigned number, uint8_t *bytes)
 {
-    const uint8_t unswapped[] = {data[0], data[1], data[3], data[2]};
-    return bytes_equal(data, sizeof dpv1_im0_call, dpv1_im0_call, sizeof dpv1_im0_call) ||
-           bytes_equal(unswapped, sizeof unswapped, dpv1_im0_call, sizeof dpv1_im0_call);
+    bytes_put(bytes, DPV1_IM_CALL_LENGTH, bytes_get(dpv1_im0_call, DPV1_IM_CALL_LENGTH) + number);
+}
+
+bool dpv1_im_is_record(unsigned number, const uint8_t *data, size_t length)
+{
+    uint8_t call[DPV1_IM_CALL_LENGTH];
+    dpv1_im_put_call(number, call);
+    /* Some firmware answers with the two bytes of the record's number swapped. */
+    const uint8_t swapped[] = {call[0], call[1], call[3], call[2]};
+    return length >= DPV1_IM0_LENGTH && (bytes_equal(data, sizeof call, call, sizeof call) ||
+                                         bytes_equal(data, sizeof call, swapped, sizeof call));
 }
 
 bool dpv1_im0_decode(const uint8_t *data, size_t length, struct dpv1_im0 *im0)
 {
-    if (length < DPV1_IM0_LENGTH || !has_im0_header(data)) {
+    if (!dpv1_im_is_record(0, data, length)) {
         return false;
     }
     *im0 = (struct dpv1_im0){
@@ -41,7 +49,7 @@ bool dpv1_im0_decode(const uint8_t *data, size_t length, struct dpv1_im0 *im0)
         .version = bytes_get16(data + 64),
         .supported_records = bytes_get16(data + 66),
     };
-    copy_text(im0->order_number, data + 16, sizeof im0->order_number - 1);
-    copy_text(im0->serial_number, data + 36, sizeof im0->serial_number - 1);
+    dpv1_im_text(im0->order_number, data + 16, sizeof im0->order_number - 1);
+    dpv1_im_text(im0->serial_number, data + 36, sizeof im0->serial_number - 1);
     return true;
 }

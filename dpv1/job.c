@@ -147,17 +147,32 @@ static enum dpv1_outcome take_confirmation(struct dpv1_queue *queue, uint8_t len
     return ask_for_answer(queue, now);
 }
 
-static enum dpv1_outcome take_result(struct dpv1_job *job, const struct dpv1_pdu *pdu)
+/* Until an answer is taken, the job's data is still the request. */
+static bool is_foreign(const struct dpv1_job *job, const struct dpv1_pdu *pdu)
 {
+    size_t head = sizeof job->call.echo;
+    return job->call.echo != 0 &&
+           (pdu->length < head ||
+            ((bytes_get(pdu->data, head) ^ bytes_get(job->data, head)) & job->call.echo) != 0);
+}
+
+static enum dpv1_outcome take_result(struct dpv1_queue *queue, const struct dpv1_pdu *pdu,
+                                     time_ns now)
+{
+    struct dpv1_job *job = queue->first;
     if (job->function == DPV1_ALARM_ACK) {
         return pdu->length == job->length ? DPV1_DONE : DPV1_BAD_REPLY;
     }
     if (pdu->function == DPV1_READ && pdu->length > job->length) {
         return DPV1_BAD_REPLY;
     }
+    bool foreign = is_foreign(job, pdu);
+    if (foreign && now < job->call.answer_due) {
+        return ask_for_answer(queue, now + BUSY_PAUSE);
+    }
     job->length = pdu->length;
     bytes_copy(job->data, pdu->data, pdu->length);
-    return DPV1_DONE;
+    return foreign ? DPV1_FOREIGN_ANSWER : DPV1_DONE;
 }
 
 static enum dpv1_outcome judge_pdu(struct dpv1_queue *queue, const struct fdl_frame *reply,
@@ -179,7 +194,7 @@ static enum dpv1_outcome judge_pdu(struct dpv1_queue *queue, const struct fdl_fr
     }
     if (!pdu.negative) {
         return pdu.function == DPV1_WRITE ? take_confirmation(queue, pdu.length, now)
-                                          : take_result(job, &pdu);
+                                          : take_result(queue, &pdu, now);
     }
     bytes_copy(job->error, pdu.error, sizeof job->error);
     queue->sent = false;

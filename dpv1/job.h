@@ -18,6 +18,7 @@ enum dpv1_outcome {
     DPV1_NO_RESOURCE, /* error[0] is the FDL code: RR, or one of its kin */
     DPV1_SHORT_WRITE, /* the slave confirmed only `taken` bytes */
     DPV1_BAD_REPLY,
+    DPV1_FOREIGN_ANSWER, /* a call got only answers to another request; `data` has the last */
     DPV1_TIMED_OUT,
     DPV1_NO_ANSWER,
     DPV1_RESTARTED,
@@ -35,6 +36,7 @@ enum dpv1_outcome {
 struct dpv1_call {
     size_t answer_length; /* the most to read; 0 for a plain write */
     time_ns patience;     /* how long the slave may say that the answer is not ready */
+    uint32_t echo;        /* the bits of the request's first four bytes that its answer repeats */
     bool written;         /* the slave has confirmed the write, which is never sent again */
     time_ns answer_due;
 };

@@ -20,6 +20,13 @@ struct bus_line {
     int wake_fd;
 };
 
+/* Whose turn it is at a station, for work that takes several transfers. */
+struct bus_turns {
+    uint64_t given;
+    uint64_t ended;
+    uint64_t jobs; /* only the one whose turn it is touches this */
+};
+
 struct pbdp_bus {
     struct bench *bench;
     struct engine *engine; /* touch it only between bus_lock and bus_unlock */
@@ -33,6 +40,7 @@ struct pbdp_bus {
     atomic_bool stop_wanted;
     atomic_bool hurry_wanted;
     atomic_bool claimed; /* by a call of pbdp_start */
+    struct bus_turns turns[BENCH_MAX_STATIONS];
     /* For the public API. */
     uint64_t event_cursor;
     const char **signal_names;

@@ -26,6 +26,7 @@ enum transfer_outcome {
 struct transfer_call {
     size_t answer_length; /* the most to read; 0 for a plain write */
     time_ns patience;     /* how long the device may say that the answer is not ready */
+    uint32_t echo;        /* the bits of the request's first four bytes that its answer repeats */
 };
 
 /* It is the caller's, and must stay until it is no longer pending. */

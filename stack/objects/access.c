@@ -106,6 +106,31 @@ pbdp_status access_check_bus(const struct access *access, struct error *error)
     return status;
 }
 
+void access_begin_turn(const struct access *access)
+{
+    struct bus_turns *turns = &access->bus->turns[access->station];
+    bus_lock(access->bus);
+    for (uint64_t own = turns->given++; turns->ended != own;) {
+        bus_await(access->bus, TIME_NEVER);
+    }
+    bus_unlock(access->bus);
+}
+
+void access_end_turn(const struct access *access)
+{
+    bus_lock(access->bus);
+    access->bus->turns[access->station].ended++;
+    bus_unlock(access->bus);
+    pthread_cond_broadcast(&access->bus->changed);
+}
+
+uint64_t access_next_job(const struct access *access)
+{
+    uint64_t *jobs = &access->bus->turns[access->station].jobs;
+    *jobs = *jobs == 0 ? (uint64_t)(clock_now() / TIME_MS) : *jobs + 1;
+    return *jobs;
+}
+
 void access_suggest_call(const struct access *access, const char *way, struct error *error)
 {
     if (access->last.kind == TRANSFER_READ && access->last.refusal == REFUSAL_NOT_READY) {

@@ -41,6 +41,13 @@ void access_prepare_sdo(struct access *access, enum transfer_kind kind,
 /* Carries out access->last. Messages name neither the station nor the record. */
 pbdp_status access_transfer(struct access *access, struct error *error);
 
+/* Between these, no other thread has a turn at the station. Turns come in the order of asking. */
+void access_begin_turn(const struct access *access);
+void access_end_turn(const struct access *access);
+/* Within a turn: one more than the last time. The first comes from the clock, so that runs differ.
+ */
+uint64_t access_next_job(const struct access *access);
+
 /* After a plain read that got "not ready": adds that `way`, a record call, may be what it needs. */
 void access_suggest_call(const struct access *access, const char *way, struct error *error);
 

@@ -202,6 +202,14 @@ static bool read_device(struct reader *reader)
 static bool read_document(struct reader *reader)
 {
     static const char *const keys[] = {"version", "time", "device", "objects", NULL};
+    if (look_at(reader, "parameters") != NULL &&
+        json_object_get(reader->object, "objects") == NULL) {
+        return FAIL(
+            reader->error,
+            "this is a dump of drive parameters, which can be neither compared nor restored, since "
+            "it doesn't say which are settings, or in what order they must be written. Compare two "
+            "such files as text, and write values with `pbdp write --parameter`");
+    }
     json_t *objects = look_at(reader, "objects");
     bool has_version = look_at(reader, "version") != NULL;
     int64_t version = 0;

@@ -4,6 +4,7 @@
 #include "dpv1/class1.h"
 #include "dpv1/class2.h"
 #include "dpv1/im0.h"
+#include "dpv1/parameter.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -16,6 +17,28 @@ static void decode(const uint8_t *data, size_t size, bool request)
         (!dpv1_decode(bytes, dpv1_encode(&pdu, request, bytes), request, &again) ||
          again.function != pdu.function || again.length != pdu.length)) {
         abort();
+    }
+}
+
+static void decode_parameters(const uint8_t *data, size_t size, bool request)
+{
+    struct dpv1_parameters first;
+    struct dpv1_parameters again;
+    uint8_t bytes[DPV1_MAX_DATA];
+    if (!dpv1_parameters_decode(data, size, request, &first)) {
+        return;
+    }
+    if (!dpv1_parameters_decode(bytes, dpv1_parameters_encode(&first, request, bytes), request,
+                                &again) ||
+        again.count != first.count || again.failed != first.failed) {
+        abort();
+    }
+    for (size_t i = 0; i < first.count; i++) {
+        const struct dpv1_values *values = &first.values[i];
+        if (again.addresses[i].number != first.addresses[i].number ||
+            !bytes_equal(values->data, values->length, again.values[i].data, values->length)) {
+            abort();
+        }
     }
 }
 
@@ -37,6 +60,10 @@ static void converse(const uint8_t *data, size_t size, bool class2)
         if (job.outcome != DPV1_PENDING) {
             job = (struct dpv1_job){.function = (data[at] & 0x10) ? DPV1_READ : DPV1_WRITE,
                                     .length = 8};
+            if (job.function == DPV1_WRITE && (data[at] & 0x20)) {
+                job.call = (struct dpv1_call){
+                    .answer_length = 8, .patience = TIME_SECOND, .echo = DPV1_PARAMETER_ECHO};
+            }
             class2 ? dpv1_class2_submit(&connection, &job) : dpv1_class1_submit(&channel, &job);
         }
         struct fdl_request request;
@@ -61,6 +88,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     dpv1_im0_decode(data, size, &im0);
     decode(data, size, true);
     decode(data, size, false);
+    decode_parameters(data, size, true);
+    decode_parameters(data, size, false);
     converse(data, size, false);
     converse(data, size, true);
     return 0;

@@ -1,20 +1,31 @@
 #include "tools/cli/bench_option.h"
 
+#include <string.h>
+
 #include "base/bytes.h"
 #include "stack/fieldbus.h"
 #include "stack/profibus/bench/settings.h"
 #include "tools/cli/print.h"
+
+#define NODE_IDENTITY "a node's identity is in --object 1018.1 to 1018.4"
 
 static const struct {
     const char *option;
     enum protocol protocol;
     const char *remedy;
 } own_options[] = {
+    {"--parameter", PROTOCOL_PROFIBUS, "give index and sub-index, as in --object 1018.1"},
+    {"--parameters", PROTOCOL_PROFIBUS, "give the node's file with --eds FILE"},
     {"--slot", PROTOCOL_PROFIBUS, "give index and sub-index, as in --object 1018.1"},
     {"--index", PROTOCOL_PROFIBUS, "give index and sub-index, as in --object 1018.1"},
     {"--slots", PROTOCOL_PROFIBUS, "give the node's profile, as in --device twk"},
     {"--indexes", PROTOCOL_PROFIBUS, "give the node's profile, as in --device twk"},
-    {"--im0", PROTOCOL_PROFIBUS, "a node's identity is in --object 1018.1 to 1018.4"},
+    {"--im0", PROTOCOL_PROFIBUS, NODE_IDENTITY},
+    {"--im1", PROTOCOL_PROFIBUS, NODE_IDENTITY},
+    {"--im2", PROTOCOL_PROFIBUS, NODE_IDENTITY},
+    {"--im3", PROTOCOL_PROFIBUS, NODE_IDENTITY},
+    {"--im4", PROTOCOL_PROFIBUS, NODE_IDENTITY},
+    {"--im", PROTOCOL_PROFIBUS, NODE_IDENTITY},
     {"--transport", PROTOCOL_PROFIBUS, "leave it out, and give --object"},
     {"--master", PROTOCOL_PROFIBUS, "leave it out, since SDO needs no address of our own"},
     {"--channel", PROTOCOL_CANOPEN, "leave it out"},
@@ -34,8 +45,12 @@ bool option_check_fieldbus(const struct arguments *arguments, const struct field
         return fieldbus_require(fieldbus, PROTOCOL_PROFIBUS, name.text,
                                 "to look at a node, use `pbdp read` or `pbdp dump`", error);
     }
+    /* A drive's answer has a --timeout of its own. */
+    bool to_drive =
+        option_text(arguments, "parameter") != NULL || option_text(arguments, "parameters") != NULL;
     for (size_t i = 0; i < COUNT_OF(own_options); i++) {
-        if (option_text(arguments, own_options[i].option + 2) != NULL &&
+        bool excused = to_drive && strcmp(own_options[i].option, "--timeout") == 0;
+        if (!excused && option_text(arguments, own_options[i].option + 2) != NULL &&
             !fieldbus_require(fieldbus, own_options[i].protocol, own_options[i].option,
                               own_options[i].remedy, error)) {
             return false;

@@ -5,13 +5,8 @@
 #include "stack/objects/dump_file.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/print.h"
+#include "tools/device/drive_parameters.h"
 #include "tools/dump/take.h"
-
-enum format {
-    AS_TABLE,
-    AS_JSON,
-    AS_CSV
-};
 
 static const char *or_empty(const char *text)
 {
@@ -103,12 +98,16 @@ static void print_csv(const struct dump *dump, FILE *out)
 static bool read_ranges(struct target *target, const struct arguments *arguments,
                         struct dump_ranges *ranges, bool *walking, struct error *error)
 {
+    if (option_text(arguments, "slot") != NULL) {
+        return FAIL(error, "--slot goes with --parameters; did you mean --slots?");
+    }
     *walking = option_text(arguments, "slots") != NULL || option_text(arguments, "indexes") != NULL;
     if (!*walking && target->station->profile == NULL &&
         target_protocol(target) == PROTOCOL_PROFIBUS) {
-        return FAIL(error,
-                    "give the device's profile, as in --device t12, or the records to try, as in "
-                    "--slots 0-3 --indexes 0-254");
+        return FAIL(
+            error,
+            "give the device's profile, as in --device t12, or the records to try, as in "
+            "--slots 0-3 --indexes 0-254, or a drive's parameters, as in --parameters 900-999");
     }
     if (!*walking) {
         return target_need_objects(target, error);
@@ -140,10 +139,16 @@ static enum exit_status dump_device(const struct arguments *arguments)
     struct dump dump = {0};
     bool walking = false;
     int format = AS_TABLE;
-    enum exit_status status = read_format(arguments, &format, &error) &&
-                                      target_choose(&target, arguments, arguments->operands[0],
-                                                    arguments->operands[1], &error) &&
-                                      read_ranges(&target, arguments, &ranges, &walking, &error) &&
+    if (!read_format(arguments, &format, &error) ||
+        !parameters_check_unused(arguments, "parameters", &error) ||
+        !target_choose(&target, arguments, arguments->operands[0], arguments->operands[1],
+                       &error)) {
+        return target_close(&target, print_failure(&error, EXIT_WRONG_CALL));
+    }
+    if (option_text(arguments, "parameters") != NULL) {
+        return target_close(&target, parameters_dump(&target, arguments, (enum dump_format)format));
+    }
+    enum exit_status status = read_ranges(&target, arguments, &ranges, &walking, &error) &&
                                       output_file_open(&file, arguments, "output", &error)
                                   ? target_connect(&target)
                                   : print_failure(&error, EXIT_WRONG_CALL);
@@ -170,10 +175,11 @@ static enum exit_status dump_device(const struct arguments *arguments)
 
 const struct command dump_command = {
     .name = "dump",
-    .usage = "AT --device PROFILE [OPTIONS]\nAT --eds FILE [OPTIONS]\nBENCH STATION [OPTIONS]",
+    .usage = "AT --device PROFILE [OPTIONS]\nAT --eds FILE [OPTIONS]\nBENCH STATION [OPTIONS]\nAT "
+             "--parameters LIST [OPTIONS]",
     .summary = "read all of a device's parameters, to look at or to keep",
-    .details =
-        "It changes nothing on the device. `diff` and `restore` take the JSON form.\n" AT_DETAILS,
+    .details = "It changes nothing on the device. `diff` and `restore` take the JSON form, unless "
+               "it\nholds --parameters.\n" AT_DETAILS,
     .options =
         (const struct option_spec[]){
             AT_OPTIONS,
@@ -182,6 +188,9 @@ const struct command dump_command = {
             {"output", "FILE", "save it, as JSON unless its name or --format says csv", false},
             {"slots", "RANGES", "without a profile: the slots to try, as in 0-3,10", false},
             {"indexes", "RANGES", "and the indexes; 0-254 if not given", false},
+            {"parameters", "LIST", "a drive's parameters, as in 918,945[0..7],960-975", false},
+            {"slot", "S", "with --parameters: the slot of record 47; 0 if not given", false},
+            AXIS_OPTION,
             {0}},
     .max_operands = 2,
     .run = dump_device,

@@ -1,5 +1,7 @@
 #include "stack/objects/dump_file.h"
 #include "tools/cli/print.h"
+#include "tools/device/drive_parameters.h"
+#include "tools/device/labels.h"
 #include "tools/device/name_plate.h"
 #include "tools/device/records.h"
 
@@ -101,8 +103,15 @@ static enum exit_status read_from_device(const struct arguments *arguments)
     struct names names;
     bool json = false;
     if (!option_json(arguments, &json, &error) ||
+        !parameters_check_unused(arguments, "parameter", &error) ||
         !records_choose_target(&target, arguments, &names, &error)) {
         return target_close(&target, print_failure(&error, EXIT_WRONG_CALL));
+    }
+    if (option_text(arguments, "parameter") != NULL) {
+        return target_close(&target, parameters_read(&target, arguments, names, json));
+    }
+    if (labels_are_wanted(arguments)) {
+        return target_close(&target, labels_read(&target, arguments, names, json));
     }
     bool plate = option_text(arguments, "im0") != NULL;
     bool raw = records_are_raw(arguments) || (names.count == 0 && !plate);
@@ -121,7 +130,8 @@ const struct command read_command = {
     .name = "read",
     .usage =
         "BENCH STATION.OBJECT...\nBENCH STATION --slot S --index I\nAT --device PROFILE OBJECT...\n"
-        "AT --slot S --index I\nAT --object INDEX.SUB",
+        "AT --slot S --index I\nAT --object INDEX.SUB\nAT --parameter NUMBER\nBENCH STATION "
+        "--parameter NUMBER\nAT --im1",
     .summary = "read a device's parameters over DPV1 or SDO",
     .details = AT_DETAILS,
     .options =
@@ -133,7 +143,14 @@ const struct command read_command = {
             {"length", "N", "the most bytes to ask for; 240, or on CANopen 1 MiB, if not given",
              false},
             {"im0", NULL, "read the name plate, I&M0", false},
-            {"format", "FORMAT", "for objects and I&M0: table (the default) or json", false},
+            {"im1", NULL, "read I&M1: function and location", false},
+            {"im2", NULL, "read I&M2: the date of installation", false},
+            {"im3", NULL, "read I&M3: the descriptor", false},
+            {"im4", NULL, "read I&M4: the signature", false},
+            {"parameter", "NUMBER", "a drive's parameter, as in 918, p0918 or r945[0..7]", true},
+            AXIS_OPTION,
+            TYPE_OPTION,
+            {"format", "FORMAT", "for all but a record: table (the default) or json", false},
             {0}},
     .max_operands = MAX_ARGUMENTS,
     .run = read_from_device,

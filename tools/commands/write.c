@@ -2,6 +2,8 @@
 
 #include "base/name.h"
 #include "tools/cli/print.h"
+#include "tools/device/drive_parameters.h"
+#include "tools/device/labels.h"
 #include "tools/device/records.h"
 
 struct assignment {
@@ -72,8 +74,15 @@ static enum exit_status write_to_device(const struct arguments *arguments)
     struct target target = {0};
     struct names names;
     struct transfer transfer = {0};
-    if (!records_choose_target(&target, arguments, &names, &error)) {
+    if (!parameters_check_unused(arguments, "parameter", &error) ||
+        !records_choose_target(&target, arguments, &names, &error)) {
         return target_close(&target, print_failure(&error, EXIT_WRONG_CALL));
+    }
+    if (option_text(arguments, "parameter") != NULL) {
+        return target_close(&target, parameters_write(&target, arguments, names));
+    }
+    if (option_text(arguments, "im") != NULL) {
+        return target_close(&target, labels_write(&target, arguments, names));
     }
     if (names.count > 0 && !records_are_raw(arguments) && option_text(arguments, "data") == NULL &&
         option_text(arguments, "transport") == NULL) {
@@ -92,7 +101,8 @@ const struct command write_command = {
     .name = "write",
     .usage = "BENCH STATION.OBJECT=VALUE...\nBENCH STATION --slot S --index I --data HEX\n"
              "AT --device PROFILE OBJECT=VALUE...\nAT --slot S --index I --data HEX\nAT --object "
-             "INDEX.SUB --data HEX",
+             "INDEX.SUB --data HEX\nAT --parameter NUMBER=VALUE\nBENCH STATION --parameter "
+             "NUMBER=VALUE\nAT --im FIELD=TEXT",
     .summary = "write a device's parameters over DPV1 or SDO",
     .details = "An object's access, range and choices are checked first, and a setting is read "
                "back.\n" AT_DETAILS,
@@ -106,6 +116,11 @@ const struct command write_command = {
             {"data-file", "FILE", "with --object: a file of the bytes themselves, 1 MiB at most",
              false},
             {"transport", NULL, "use Data_Transport, and print the reply", false},
+            {"parameter", "NUMBER=VALUE", "a drive's parameter, as in p1120=2.5", true},
+            AXIS_OPTION,
+            TYPE_OPTION,
+            {"im", "FIELD=TEXT", "in I&M1 to 4: function, location, date, descriptor or signature",
+             true},
             {0}},
     .max_operands = MAX_ARGUMENTS,
     .run = write_to_device,

@@ -27,6 +27,19 @@ bool records_are_raw(const struct arguments *arguments)
            option_text(arguments, "data-file") != NULL;
 }
 
+bool records_check_alone(const struct arguments *arguments, struct names names, const char *what,
+                         const char *const *others, struct error *error)
+{
+    for (; *others != NULL; others++) {
+        if (option_text(arguments, *others) != NULL) {
+            return FAIL(error, "give either %s or --%s", what, *others);
+        }
+    }
+    return names.count == 0 ||
+           FAIL(error, "give either %s or \"%s\"; a value with spaces needs quotes", what,
+                names.items[0]);
+}
+
 bool records_read_place(const struct arguments *arguments, struct names names,
                         struct transfer *transfer, struct error *error)
 {

@@ -6,7 +6,7 @@
 
 /* clang-format off */
 #define RECORD_OPTIONS                                                                             \
-    {"slot", "S", "the record's slot", false},                                                     \
+    {"slot", "S", "the record's slot, or that of a drive's parameters", false},                                                     \
     {"index", "I", "the record's index", false}
 #define SDO_OPTIONS                                                                                \
     {"object", "INDEX.SUB", "on CANopen: the object's address in hex, as in 1018.1", false},       \
@@ -24,6 +24,10 @@ bool records_choose_target(struct target *target, const struct arguments *argume
 
 /* Whether the call is by address, not by name. */
 bool records_are_raw(const struct arguments *arguments);
+
+/* Refuses objects' names, and the options of a NULL-terminated list, beside `what`. */
+bool records_check_alone(const struct arguments *arguments, struct names names, const char *what,
+                         const char *const *others, struct error *error);
 
 /* Takes --slot and --index, and refuses objects' names beside them. */
 bool records_read_place(const struct arguments *arguments, struct names names,

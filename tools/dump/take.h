@@ -5,6 +5,12 @@
 #include "stack/objects/dump.h"
 #include "tools/device/target.h"
 
+enum dump_format {
+    AS_TABLE,
+    AS_JSON,
+    AS_CSV
+};
+
 /* For a target that is connected. Shows progress on a terminal, and prints warnings and failures.
  */
 enum exit_status take_dump(struct target *target, const struct dump_ranges *ranges,

@@ -15,6 +15,8 @@
 #define OBJECT_KEYS                                                                                \
     "value", "unit", "name", "slot", "index", "canopen", "access", "raw", "error", "title",        \
         "type", "choices", "min", "max", "bits", "absent"
+#define PARAMETER_KEYS "value", "name", "number", "type", "raw", "text", "problem", "note"
+#define IM_KEYS "function", "location", "date", "descriptor", "signature"
 #define RECORD_KEYS "data", "slot", "index"
 
 /* What tells of the start-up doesn't wait for it; nor does a change of mode, which may forestall
@@ -38,6 +40,11 @@ static const struct api_route routes[] = {
     {"GET", {"stations", "*", "records", "*", "*"}, api_get_record, true, {0}},
     {"PUT", {"stations", "*", "records", "*", "*"}, api_put_record, true, {RECORD_KEYS}},
     {"POST", {"stations", "*", "records", "*", "*", "call"}, api_call_record, true, {RECORD_KEYS}},
+    {"GET", {"stations", "*", "parameters", "*"}, api_get_parameter, true, {0}},
+    {"PUT", {"stations", "*", "parameters", "*"}, api_put_parameter, true, {PARAMETER_KEYS}},
+    {"GET", {"stations", "*", "parameters", "*", "dump"}, api_dump_parameters, true, {0}},
+    {"GET", {"stations", "*", "im", "*"}, api_get_im, true, {0}},
+    {"PUT", {"stations", "*", "im", "*"}, api_put_im, true, {IM_KEYS}},
     {"GET", {"stations", "*", "sdo", "*"}, api_get_sdo, true, {0}},
     {"PUT", {"stations", "*", "sdo", "*"}, api_put_sdo, true, {"data", "canopen"}},
 };

@@ -86,4 +86,10 @@ struct api_answer api_call_record(const struct api_call *call);
 struct api_answer api_get_sdo(const struct api_call *call);
 struct api_answer api_put_sdo(const struct api_call *call);
 
+struct api_answer api_get_parameter(const struct api_call *call);
+struct api_answer api_put_parameter(const struct api_call *call);
+struct api_answer api_dump_parameters(const struct api_call *call);
+struct api_answer api_get_im(const struct api_call *call);
+struct api_answer api_put_im(const struct api_call *call);
+
 #endif

@@ -15,6 +15,7 @@
  * Text is UTF-8, and no call keeps a pointer that it is given. A signal is named STATION.NAME.
  * <pbdp/bench.h> describes a bench's stations, signals and objects. <pbdp/dump.h> saves and
  * restores a device's settings, and <pbdp/scan.h> finds the stations on a port.
+ * <pbdp/records.h> has a drive's parameters by number, and I&M1 to 4.
  * <pbdp/gsd.h> and <pbdp/telegram.h> have what works without a bus.
  * A NULL argument is PBDP_BAD_CALL wherever a comment doesn't allow it.
  */

@@ -13,13 +13,23 @@ enum ident_origin {
     IDENT_OF_PLACEHOLDER
 };
 
+/* Where a drive answers record 47. */
+struct parameter_channel {
+    uint8_t slot;
+    uint8_t axis;
+    time_ns patience; /* 0 for that of any record call */
+    bool stated;      /* by a key of the station */
+};
+
 struct profibus_station {
     struct dp_slave_config dp;
     enum ident_origin ident_origin;
     const struct gsd *gsd;           /* gives identity and timing; or NULL */
     const struct gsd_config *config; /* where the bytes came from; NULL if written by hand */
     struct place user_prm_place;     /* of a `user_prm` line, or NOWHERE */
-    bool dpv1_slave;                 /* its user parameters open with the DPV1 status bytes */
+    struct parameter_channel parameters;
+    struct parameter_channel file_parameters; /* which no option changes; for the simulator */
+    bool dpv1_slave; /* its user parameters open with the DPV1 status bytes */
 };
 
 struct profibus_bus {

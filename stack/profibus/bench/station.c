@@ -24,6 +24,9 @@ const char *const profibus_station_keys[] = {"gsd",
                                              "sim.ramp",
                                              "sim.shaft",
                                              "sim.load",
+                                             "parameter_slot",
+                                             "parameter_axis",
+                                             "parameter_timeout",
                                              NULL};
 
 bool profibus_read_address(struct bench_reader *reader, const struct section *section,
@@ -65,6 +68,21 @@ static bool lay_out_image(struct bench_reader *reader, struct station *station)
     return slots != NULL || FAIL_MEMORY(reader->error);
 }
 
+static bool read_parameter_channel(const struct section *section, struct parameter_channel *channel,
+                                   struct error *error)
+{
+    int64_t slot = -1;
+    int64_t axis = -1;
+    bool good = section_integer(section, "parameter_slot", 0, UINT8_MAX - 1, &slot, error) &&
+                section_integer(section, "parameter_axis", 0, UINT8_MAX, &axis, error) &&
+                section_duration(section, "parameter_timeout", TIME_MS, 300 * TIME_SECOND,
+                                 &channel->patience, error);
+    channel->slot = slot < 0 ? 0 : (uint8_t)slot;
+    channel->axis = axis < 0 ? 0 : (uint8_t)axis;
+    channel->stated = slot >= 0 || axis >= 0;
+    return good;
+}
+
 bool profibus_read_station(struct bench_reader *reader, const struct section *section,
                            struct station *station)
 {
@@ -75,9 +93,11 @@ bool profibus_read_station(struct bench_reader *reader, const struct section *se
     }
     own->dp.address = station->address;
     if (!read_station_bytes(reader, section, station) ||
-        !read_station_parameters(reader, section, station)) {
+        !read_station_parameters(reader, section, station) ||
+        !read_parameter_channel(section, &own->parameters, reader->error)) {
         return false;
     }
+    own->file_parameters = own->parameters;
     if (section_find(section, "gsd") == NULL) {
         bench_warn_unused(reader, section_find(section, "encoding"),
                           "without `gsd`, whose encoding it names");

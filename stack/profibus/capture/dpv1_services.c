@@ -108,6 +108,9 @@ static void describe_record(struct peer *peer, struct telegram *telegram,
     if (pdu->data != NULL) {
         memcpy(record.bytes, pdu->data, record.length);
         say_data(telegram, pdu);
+        if (object == NULL) {
+            parameter_words_say(telegram, pdu);
+        }
     } else {
         telegram_say(telegram, request ? "up to %u bytes" : "%u bytes written", pdu->length);
     }

@@ -36,6 +36,9 @@ struct seen_jobs {
 /* 1 or 2, or 0 if the SAPs are not those of DPV1. */
 int dpv1_class_of(int master_sap, int slave_sap);
 
+/* Explains the data of a read or write of record 47, if it has PROFIdrive's form. */
+void parameter_words_say(struct telegram *telegram, const struct dpv1_pdu *pdu);
+
 /* For a frame on such SAPs. Sets the telegram's service. */
 void dpv1_services_describe(struct seen_jobs *jobs, struct peer *peer, struct telegram *telegram);
 

@@ -18,7 +18,8 @@ void driver_begin_transfer(struct driver *driver, size_t station, struct transfe
                              .index = transfer->address.entry,
                              .length = transfer->data.length,
                              .call = {.answer_length = transfer->call.answer_length,
-                                      .patience = transfer->call.patience},
+                                      .patience = transfer->call.patience,
+                                      .echo = transfer->call.echo},
                              .essential = transfer->essential};
     memcpy(job->data, transfer->data.bytes, sizeof job->data);
     if (transfer->standalone) {

@@ -86,6 +86,13 @@ void describe_job_failure(const struct dpv1_job *job, bool class2, struct error 
                   "length, and read what it holds now",
                   job->taken, job->length);
         return;
+    case DPV1_FOREIGN_ANSWER:
+        error_set(message, NOWHERE,
+                  "for %s s the device gave no answer that belongs to it; the last was \"%s\". "
+                  "Check that no other master or tool uses this record",
+                  number_text((double)job->call.patience / TIME_SECOND, -1).text,
+                  hex_spaced(job->data, job->length).text);
+        break;
     case DPV1_NO_CONNECTION:
         describe_codes(job, "the connection was refused", message);
         break;

@@ -57,13 +57,14 @@ static void carry_out(struct sim_acyclic *acyclic, struct sim_mailbox *mailbox, 
     struct object_address address = {pdu.slot, pdu.index};
     uint8_t refusal = 0;
     if (pdu.function == DPV1_READ) {
-        refusal = call ? sim_call_read(&mailbox->call, &record)
+        refusal = call ? sim_call_read(&mailbox->call, pdu.index, &record)
                        : code_of(sim_records_read(&acyclic->records, address, &record, now));
         pdu.length = (uint8_t)(record.length < pdu.length ? record.length : pdu.length);
         pdu.data = record.bytes;
     } else if (pdu.function == DPV1_WRITE) {
         bytes_copy(record.bytes, pdu.data, record.length);
-        refusal = call ? sim_call_write(&mailbox->call, &acyclic->records, &record)
+        refusal = call ? sim_call_write(&mailbox->call, &acyclic->callee, &acyclic->records,
+                                        pdu.index, &record)
                        : code_of(sim_records_write(&acyclic->records, address, &record, now));
     } else if (pdu.function == DPV1_ALARM_ACK && class1) {
         refusal = acknowledge_alarm(acyclic, &pdu);

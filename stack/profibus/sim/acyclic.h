@@ -34,6 +34,7 @@ struct sim_connection {
 
 struct sim_acyclic {
     struct sim_records records;
+    struct sim_callee callee;
     time_ns reply_delay;
     struct sim_mailbox class1;
     struct sim_connection connections[SIM_CONNECTIONS];

@@ -84,6 +84,7 @@ bool sim_slave_init(struct sim_slave *slave, const struct station *station, stru
         own->dp.learn_ident && own->gsd != NULL ? own->gsd->ident : profibus_prm(station).ident;
     slave->firmware.next_fetch = TIME_NEVER;
     slave->acyclic.reply_delay = REPLY_DELAY;
+    sim_callee_init(&slave->acyclic.callee, station);
     instrument_init(&slave->instrument, station, now);
     if (!sim_records_init(&slave->acyclic.records, &slave->instrument)) {
         return false;
