@@ -385,15 +385,43 @@ static void a_record_call(void **state)
     (void)state;
     await_server(pbdp_spawn(
         "run",
-        scratch_file(
-            "call.ini", BENCH
-            "[station io]\naddress = 4\nident = 1\ncfg = 30\nuser_prm = 00 00 00\ndpv1 = yes\n"),
+        scratch_file("call.ini", BENCH "[station io]\naddress = 4\nident = 1\ncfg = 30\nuser_prm = "
+                                       "00 00 00\ndpv1 = yes\nparameter_axis = 1\n"),
         "--format", "none", "--http", "0"));
     assert_int_equal(call("GET", "stations/io/records/0/255", ""), 409);
     assert_contains(reply, "/call");
     assert_contains(json_string_value(field("POST", "stations/io/records/0/255/call",
                                             "{\"data\": \"0800fde9\"}", "data")),
                     "0800fde900000000000000000000696f20");
+
+    assert_int_equal(json_array_size(field("PUT", "stations/io/parameters/p1001%5B0..1%5D",
+                                           "{\"value\": [4, -5]}", "value")),
+                     2);
+    assert_int_equal(
+        json_integer_value(field("GET", "stations/io/parameters/1001[1]", "", "value")), -5);
+    char echoed[512];
+    snprintf(echoed, sizeof echoed, "%s", strstr(reply, "\r\n\r\n") + 4);
+    assert_int_equal(call("PUT", "stations/io/parameters/1001[1]", echoed), 200);
+    assert_int_equal(call("PUT", "stations/io/parameters/1001[2]", echoed), 400);
+    assert_int_equal(call("PUT", "stations/io/parameters/1120", "{\"value\": null}"), 400);
+    assert_int_equal(call("PUT", "stations/io/parameters/918", "{\"value\": \"4\"}"), 409);
+    assert_contains(reply, "read-only");
+    assert_int_equal(
+        json_array_size(field("GET", "stations/io/parameters/918-919/dump", "", "parameters")), 2);
+    assert_string_equal(
+        json_string_value(field("PUT", "stations/io/im/1", "{\"location\": \"<b>\"}", "function")),
+        "io");
+    assert_int_equal(call("PUT", "stations/io/im/2", "{\"location\": \"x\"}"), 400);
+    assert_int_equal(json_integer_value(field("GET", "stations/io/im/0", "", "supported_records")),
+                     0x1E);
+    done(process_stop(server, SIGTERM));
+
+    await_server(pbdp_spawn("run", "call.ini", "--format", "none", "--http", "0", "--read-only"));
+    assert_int_equal(call("PUT", "stations/io/parameters/1120", "{\"value\": 1}"), 403);
+    assert_int_equal(call("PUT", "stations/io/im/1", "{\"location\": \"x\"}"), 403);
+    assert_int_equal(call("POST", "stations/io/records/0/47/call", "{\"data\": \"01\"}"), 403);
+    assert_string_equal(json_string_value(field("GET", "stations/io/parameters/1120", "", "text")),
+                        "10");
     done(process_stop(server, SIGTERM));
 }
 

@@ -10,6 +10,7 @@ static bool enable_dpv1(struct station *station, struct error *error)
     struct profibus_station *own = profibus_station(station);
     if (station->profile != NULL && !own->dpv1_slave &&
         !profile_check_has_objects(station->profile, error)) {
+        error_append(error, ". Records need a DPV1 slave, and it is not set up as one");
         return FAIL_WITHIN(error, NOWHERE, "%s", station->name);
     }
     if (!own->dpv1_slave) {

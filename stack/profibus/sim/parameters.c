@@ -6,6 +6,9 @@
 
 enum {
     ADDRESS = 918,
+    FAULT_CHANGES = 944,
+    FAULT_CODES = 945,
+    FAULT_NUMBERS = 947,
     CONTROL_WORD = 967,
     STATUS_WORD = 968,
     SAVE = 971,
@@ -25,9 +28,9 @@ static const struct row {
 } rows[] = {
     {ADDRESS, DPV1_FORMAT_WORD, 1, .writable = false},
     {922, DPV1_FORMAT_UINT16, 1, .initial = {0, 1}},
-    {944, DPV1_FORMAT_UINT16, 1, .writable = false},
-    {945, DPV1_FORMAT_UINT16, 8, .writable = false},
-    {947, DPV1_FORMAT_UINT16, 8, .writable = false},
+    {FAULT_CHANGES, DPV1_FORMAT_UINT16, 1, .writable = false},
+    {FAULT_CODES, DPV1_FORMAT_UINT16, 8, .writable = false},
+    {FAULT_NUMBERS, DPV1_FORMAT_UINT16, 8, .writable = false},
     {964, DPV1_FORMAT_UINT16, 6, .initial = {0, 0, 0, 1, 0, 100, 0x07, 0xEA, 0, 101, 0, 1}},
     {965, DPV1_FORMAT_OCTETS, 2, .initial = {0x03, 0x29}},
     {CONTROL_WORD, DPV1_FORMAT_UINT16, 1, .writable = false},
@@ -44,7 +47,8 @@ _Static_assert(COUNT_OF(rows) <= SIM_PARAMETERS, "each row needs its values");
 
 bool sim_has_parameters(const struct station *station)
 {
-    return profibus_station(station)->file_parameters.stated;
+    return profibus_station(station)->file_parameters.stated ||
+           station_signal_with_role(station, ROLE_DRIVE_SPEED) != NULL;
 }
 
 static size_t row_of(uint16_t number)
@@ -54,6 +58,11 @@ static size_t row_of(uint16_t number)
         row++;
     }
     return row;
+}
+
+static uint16_t get_word(const struct sim_parameters *parameters, uint16_t number)
+{
+    return bytes_get16(parameters->values[row_of(number)]);
 }
 
 static void put_word(struct sim_parameters *parameters, uint16_t number, uint32_t word)
@@ -71,8 +80,19 @@ void sim_parameters_init(struct sim_parameters *parameters, const struct station
 
 static void refresh(struct sim_parameters *parameters, const struct instrument *instrument)
 {
+    const struct sim_drive *drive = &instrument->drive;
     put_word(parameters, SAVE, 0);
-    put_word(parameters, CONTROL_WORD, bytes_get16(instrument->outputs));
+    if (drive->ramp == 0) {
+        return;
+    }
+    bool fault = drive->state == DRIVE_FAULT;
+    if (fault != (get_word(parameters, FAULT_CODES) != 0)) {
+        put_word(parameters, FAULT_CHANGES, get_word(parameters, FAULT_CHANGES) + 1U);
+    }
+    put_word(parameters, FAULT_CODES, fault);
+    put_word(parameters, FAULT_NUMBERS, fault);
+    put_word(parameters, CONTROL_WORD, drive->control);
+    put_word(parameters, STATUS_WORD, sim_drive_status(drive));
 }
 
 static int judge_write(const struct row *row, const struct dpv1_values *held,
