@@ -6,7 +6,7 @@
 #include "tests/api/calls.h"
 
 #define BENCH                                                                                      \
-    "[bus]\nport = sim\nbaud = 1.5M\ncycle = 2ms\nlatency = 2s\n[station drive]\naddress = 3\n"    \
+    "[bus]\nport = sim\nbaud = 1.5M\ncycle = 2ms\nlatency = 400ms\n[station drive]\naddress = 3\n" \
     "ident = 1\ncfg = F1\nuser_prm = 00 00 00\ndpv1 = yes\nparameter_slot = 1\nparameter_axis = "  \
     "2\n"
 
@@ -55,7 +55,7 @@ static void the_profidrive_profile_has_parameters(void **state)
 {
     (void)state;
     pbdp_bus *bus =
-        started("[bus]\nport = sim\nbaud = 1.5M\ncycle = 2ms\nlatency = 2s\nsafe_time = 10ms\n"
+        started("[bus]\nport = sim\nbaud = 1.5M\ncycle = 2ms\nlatency = 400ms\nsafe_time = 10ms\n"
                 "[station drive]\naddress = 9\ndevice = profidrive\n",
                 PBDP_OPERATE);
     double value = 0;

@@ -9,7 +9,7 @@
 #include "stack/port/pty_server.h"
 #include "tests/support/simulator.h"
 
-#define AT "--port", "bus", "--baud", "1.5M", "--latency", "2s", "--address", "3"
+#define AT "--port", "bus", "--baud", "1.5M", "--latency", "400ms", "--address", "3"
 #define TEN(byte) " " byte byte byte byte byte byte byte byte byte byte " "
 #define FIFTY(byte) TEN(byte) TEN(byte) TEN(byte) TEN(byte) TEN(byte)
 #define NOT_READY "DE 80 B5 00"
@@ -242,9 +242,10 @@ static void a_bench_station_is_dumped_but_never_restored(void **state)
 {
     (void)state;
 #define DRIVE "drive.ini", "drive", "--port", "sim"
-    scratch_file("drive.ini", "[bus]\nlatency = 2s\n[station drive]\naddress = 3\nident = 1\ncfg = "
-                              "F1\nuser_prm = 00 00 00\n"
-                              "dpv1 = yes\nparameter_axis = 1\n");
+    scratch_file("drive.ini",
+                 "[bus]\nlatency = 400ms\n[station drive]\naddress = 3\nident = 1\ncfg = "
+                 "F1\nuser_prm = 00 00 00\n"
+                 "dpv1 = yes\nparameter_axis = 1\n");
     done(pbdp("dump", DRIVE, "--parameters", "918-919,1120", "--output", "d.json"));
     json_t *entries = json_object_get(parse_json(file_text(scratch_path("d.json"))), "parameters");
     assert_int_equal(json_integer_value(json_object_get(json_array_get(entries, 0), "value")), 3);

@@ -47,8 +47,12 @@ _Static_assert(COUNT_OF(rows) <= SIM_PARAMETERS, "each row needs its values");
 
 bool sim_has_parameters(const struct station *station)
 {
-    return profibus_station(station)->file_parameters.stated ||
-           station_signal_with_role(station, ROLE_DRIVE_SPEED) != NULL;
+    const struct profile *profile = station->profile;
+    bool is_drive = false;
+    for (size_t i = 0; profile != NULL && i < profile->datum_count; i++) {
+        is_drive |= profile->data[i].role.kind == ROLE_DRIVE_SPEED;
+    }
+    return is_drive || profibus_station(station)->file_parameters.stated;
 }
 
 static size_t row_of(uint16_t number)
