@@ -55,21 +55,27 @@ static bool check_settable(const struct signal *signal, struct error *error)
     return signal->unavailable == NULL || FAIL(error, "%s", signal->unavailable);
 }
 
+/* Not if such words are names, since "on" may then be 0. */
+static bool takes_on_and_off(const struct conversion *conversion)
+{
+    bool on = false;
+    for (size_t i = 0; i < conversion->name_count; i++) {
+        if (parse_yes_no(conversion->names[i].text, &on, &(struct error){""})) {
+            return false;
+        }
+    }
+    return conversion->field.bit_count == 1;
+}
+
 bool signal_parse_value(const struct signal *signal, const char *text, struct given_value *given,
                         struct error *error)
 {
-    const struct conversion *conversion = &signal->conversion;
-    bool is_bit = conversion->field.bit_count == 1;
     bool on = false;
-    /* Names come first, since "on" may be the name of 0. */
-    if (is_bit && conversion->name_count > 0 && conversion_parse(conversion, text, given, error)) {
-        return true;
-    }
-    if (is_bit && parse_yes_no(text, &on, error)) {
+    if (takes_on_and_off(&signal->conversion) && parse_yes_no(text, &on, error)) {
         *given = (struct given_value){.text = text, .number = on};
         return true;
     }
-    return conversion_parse(conversion, text, given, error);
+    return conversion_parse(&signal->conversion, text, given, error);
 }
 
 bool signal_parse(const struct signal *signal, const char *text, struct given_value *given,

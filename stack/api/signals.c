@@ -40,6 +40,21 @@ pbdp_status pbdp_set_bytes(pbdp_bus *bus, const char *signal, const uint8_t *byt
     return set_kind(bus, signal, SIGNAL_BYTES, &given);
 }
 
+pbdp_status pbdp_set_text(pbdp_bus *bus, const char *signal, const char *text)
+{
+    if (bus == NULL || signal == NULL || text == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    struct signal_ref ref;
+    struct given_value given;
+    struct error error;
+    if (!bus_parse_value(bus, signal, text, &ref, &given, &error)) {
+        return api_result(PBDP_BAD_CALL, &error);
+    }
+    return set_kind(bus, signal, ref.signal->kind == SIGNAL_BYTES ? SIGNAL_BYTES : SIGNAL_NUMBER,
+                    &given);
+}
+
 pbdp_status pbdp_fire(pbdp_bus *bus, const char *signal)
 {
     if (bus == NULL || signal == NULL) {

@@ -37,6 +37,39 @@ pbdp_status pbdp_get_signal_info(pbdp_bus *bus, const char *signal, pbdp_signal_
     return PBDP_OK;
 }
 
+pbdp_status pbdp_get_named_value(pbdp_bus *bus, const char *signal, size_t index, const char **name,
+                                 double *value)
+{
+    API_GIVE(value, NAN);
+    if (name == NULL || (*name = NULL, bus == NULL || signal == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct signal_ref ref;
+    if (!api_find_signal(bus, signal, &ref)) {
+        return PBDP_BAD_CALL;
+    }
+    if (index < ref.signal->conversion.name_count) {
+        *name = ref.signal->conversion.names[index].text;
+        API_GIVE(value, (double)ref.signal->conversion.names[index].value);
+    }
+    return PBDP_OK;
+}
+
+pbdp_status pbdp_get_value_name(pbdp_bus *bus, const char *signal, double value, const char **name)
+{
+    if (name == NULL || (*name = NULL, bus == NULL || signal == NULL)) {
+        return API_NULL_ARGUMENT;
+    }
+    struct signal_ref ref;
+    if (!api_find_signal(bus, signal, &ref)) {
+        return PBDP_BAD_CALL;
+    }
+    const struct conversion *conversion = &ref.signal->conversion;
+    const struct choice *named = choice_for(conversion->names, conversion->name_count, value);
+    *name = named != NULL ? named->text : NULL;
+    return PBDP_OK;
+}
+
 pbdp_status pbdp_get_bit_name(pbdp_bus *bus, const char *word, size_t index, const char **bit)
 {
     if (bit == NULL || (*bit = NULL, bus == NULL || word == NULL)) {

@@ -75,6 +75,12 @@ bool read_station_extras(struct bench_reader *reader, const struct section *sect
 /* Once a bus's stations are known. */
 bool couple_shafts(struct bench_reader *reader);
 
+/* For a named signal that is not yet counted in its station. The second is for an output. */
+bool read_edge(struct bench_reader *reader, const struct section *attributes,
+               struct signal *signal);
+bool fit_among_outputs(struct bench_reader *reader, const struct section *attributes,
+                       struct station *station, struct signal *signal);
+
 /* The object values to write at start-up, and the scales to read. */
 bool read_station_objects(struct bench_reader *reader, const struct section *section,
                           struct station *station);

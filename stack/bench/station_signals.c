@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "base/attributes.h"
 #include "base/name.h"
 #include "stack/bench/names.h"
@@ -6,7 +8,6 @@
 
 /* What is known while a station's signals are read. */
 struct progress {
-    uint8_t output_bits[IMAGE_MAX_BYTES];
     struct place *initial_places; /* for each signal */
 };
 
@@ -41,6 +42,22 @@ static bool read_field(struct bench_reader *reader, const struct section *attrib
     return true;
 }
 
+/* A word's bits that have an initial value of their own keep it, whichever line comes first. */
+static void put_initial(struct station *station, const struct signal *signal,
+                        const struct signal_value *value, const struct progress *progress)
+{
+    uint8_t before[IMAGE_MAX_BYTES];
+    memcpy(before, station->initial_outputs, sizeof before);
+    signal_put(signal, value, station->initial_outputs);
+    for (size_t i = 0; i < station->signal_count; i++) {
+        struct field part = station->signals[i].conversion.field;
+        if (progress->initial_places[i].file != NULL &&
+            signal_contains(signal, &station->signals[i])) {
+            field_put(part, station->initial_outputs, field_get(part, before));
+        }
+    }
+}
+
 static bool set_initial(struct bench_reader *reader, struct station *station,
                         const struct signal *signal, const struct setting *setting,
                         struct progress *progress)
@@ -56,7 +73,7 @@ static bool set_initial(struct bench_reader *reader, struct station *station,
         !signal_encode(signal, station->scales, &given, &value, reader->error)) {
         return FAIL_SETTING(reader->error, setting);
     }
-    signal_put(signal, &value, station->initial_outputs);
+    put_initial(station, signal, &value, progress);
     struct place *earlier = &progress->initial_places[signal - station->signals];
     if (earlier->file != NULL) {
         BENCH_WARN(reader, setting->place,
@@ -67,30 +84,16 @@ static bool set_initial(struct bench_reader *reader, struct station *station,
     return true;
 }
 
-static bool check_clash(struct bench_reader *reader, const struct station *station,
-                        const struct signal *signal, struct place place, struct progress *progress)
+static bool check_clash(struct bench_reader *reader, const struct section *attributes,
+                        struct station *station, struct signal *signal)
 {
+    struct place place = attributes->place;
     size_t namesake = name_index_find(&station->signal_names, signal->name);
     if (namesake != NAME_NOT_FOUND) {
         return FAIL_AT(reader->error, place, "%s already has a signal %s", station->name,
                        station->signals[namesake].name);
     }
-    if (!signal->output) {
-        return true;
-    }
-    struct field field = signal->conversion.field;
-    if (field_get(field, progress->output_bits) == 0) {
-        field_put(field, progress->output_bits, UINT32_MAX);
-        return true;
-    }
-    uint8_t own_bits[IMAGE_MAX_BYTES] = {0};
-    field_put(field, own_bits, UINT32_MAX);
-    const struct signal *other = station->signals;
-    while (!other->output || field_get(other->conversion.field, own_bits) == 0) {
-        other++;
-    }
-    return FAIL_AT(reader->error, place, "the outputs %s and %s share bits", other->name,
-                   signal->name);
+    return !signal->output || fit_among_outputs(reader, attributes, station, signal);
 }
 
 /* Of the signals from `first` on. */
@@ -122,9 +125,11 @@ static bool read_signal(struct bench_reader *reader, const struct setting *setti
                         const char *name, bool output, struct station *station,
                         struct progress *progress)
 {
-    static const char *const input_keys[] = {"type", "bit", "scale", "add", "unit", "title", NULL};
-    static const char *const output_keys[] = {"type", "bit",   "scale",   "add",
-                                              "unit", "title", "initial", NULL};
+    static const char *const input_keys[] = {
+        "type", "bit", "scale", "add", "unit", "title", CONVERSION_DISPLAY_KEYS, NULL};
+    static const char *const output_keys[] = {
+        "type", "bit", "scale", "add", "unit", "title", "initial", "edge", CONVERSION_DISPLAY_KEYS,
+        NULL};
     const struct fieldbus *fieldbus = station->bus->fieldbus;
     struct key_list keys = keys_joined(output ? output_keys : input_keys, fieldbus->signal_keys);
     struct signal *signal = &station->signals[station->signal_count];
@@ -134,7 +139,10 @@ static bool read_signal(struct bench_reader *reader, const struct setting *setti
         !read_attributes(reader, setting, keys.keys, &attributes) ||
         !read_field(reader, &attributes, station, signal) ||
         !conversion_read(&attributes, &signal->conversion, reader->error) ||
-        !check_clash(reader, station, signal, setting->place, progress)) {
+        !conversion_read_display(&attributes, &reader->bench->arena, &signal->conversion,
+                                 reader->error) ||
+        !read_edge(reader, &attributes, signal) ||
+        !check_clash(reader, &attributes, station, signal)) {
         return false;
     }
     signal->title = section_text(&attributes, "title", name);

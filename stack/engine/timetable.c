@@ -79,11 +79,27 @@ static void take_turn(struct engine *engine, struct timed_set *set, time_ns elap
     }
 }
 
+/* A word that was put off must not undo a later value of one of its bits. */
+static bool waits_for_shared_bits(const struct timetable *table, struct timed_set *set)
+{
+    for (const struct timed_set *earlier = table->sets + table->first_open; earlier < set;
+         earlier++) {
+        if (earlier->state == TIMED_WAITING && earlier->ref.station == set->ref.station &&
+            earlier->ref.signal != set->ref.signal &&
+            signals_overlap(earlier->ref.signal, set->ref.signal)) {
+            set->put_off = true;
+            return true;
+        }
+    }
+    return false;
+}
+
 void timetable_begin_cycle(struct engine *engine, time_ns elapsed)
 {
     struct timetable *table = &engine->timetable;
     for (size_t i = table->first_open; i < table->count && table->sets[i].at <= elapsed; i++) {
-        if (table->sets[i].state == TIMED_WAITING) {
+        if (table->sets[i].state == TIMED_WAITING &&
+            !waits_for_shared_bits(table, &table->sets[i])) {
             take_turn(engine, &table->sets[i], elapsed);
         }
     }

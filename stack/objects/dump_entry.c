@@ -125,7 +125,9 @@ struct error dump_entry_bits(const struct dump_entry *entry)
             error_append(&text, "%s%s", text.text[0] != '\0' ? ", " : "", bit->title);
         }
         if ((part != 0 || bit->bias != 0) && bit->field.bit_count > 1) {
-            error_append(&text, " %s", number_text((double)part + bit->bias, -1).text);
+            double value = (double)part + bit->bias;
+            const struct choice *named = choice_for(bit->shown.names, bit->shown.name_count, value);
+            error_append(&text, " %s", named != NULL ? named->text : number_text(value, -1).text);
         }
     }
     error_append(&text, "%s", word == 0 && text.text[0] == '\0' ? "no bit set" : "");

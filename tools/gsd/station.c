@@ -6,6 +6,7 @@
 #include "gsd/lookup.h"
 #include "gsd/param.h"
 #include "tools/cli/print.h"
+#include "tools/cli/signal_stubs.h"
 #include "tools/cli/station_head.h"
 #include "tools/gsd/listing.h"
 
@@ -151,5 +152,6 @@ bool gsd_print_station(const struct listing *listing, const char *name, int64_t 
         print_module(gsd, config.slots[i].module);
         print_params(&config.slots[i].module->prm);
     }
+    print_module_stubs(stdout, &config);
     return true;
 }

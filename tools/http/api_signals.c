@@ -69,6 +69,20 @@ static void add_rules(json_t *json, const struct station *station, const struct 
     }
 }
 
+static json_t *with_names(json_t *json, const struct conversion *conversion)
+{
+    json_t *names = conversion->name_count > 0 ? json_array() : NULL;
+    for (size_t i = 0; i < conversion->name_count; i++) {
+        json_array_append_new(names, json_pack("{s:I, s:o}", "value",
+                                               (json_int_t)conversion->names[i].value, "name",
+                                               json_printable(conversion->names[i].text)));
+    }
+    if (names != NULL) {
+        json_object_set_new(json, "values", names);
+    }
+    return json;
+}
+
 static json_t *signal_json(struct pbdp_bus *bus, const struct sample *sample, struct signal_ref ref)
 {
     const struct signal *signal = ref.signal;
@@ -79,15 +93,15 @@ static json_t *signal_json(struct pbdp_bus *bus, const struct sample *sample, st
     struct error text = {""};
     describe_value(signal, image, &text);
     json_t *json =
-        json_pack("{s:o, s:s, s:o, s:s, s:b, s:o?, s:s?, s:o, s:b, s:o?, s:o?}", "name",
+        json_pack("{s:o, s:s, s:o, s:s, s:b, s:o?, s:o?, s:o, s:b, s:o?, s:o?}", "name",
                   json_sprintf("%s.%s", station, signal->name), "station", station, "title",
                   json_printable(signal->title), "kind", kind_name(signal), "output",
                   signal->output, "value", value_json(signal, image), "text",
-                  valid ? text.text : NULL, "unit", json_printable(reading.unit), "valid", valid,
-                  "problem", valid ? NULL : json_printable(reading.problem), "time",
+                  valid ? json_printable(text.text) : NULL, "unit", json_printable(reading.unit),
+                  "valid", valid, "problem", valid ? NULL : json_printable(reading.problem), "time",
                   valid ? json_seconds(sample->stations[ref.station].time) : NULL);
     add_rules(json, &bus_bench(bus)->stations[ref.station], signal);
-    return with_stored(json, bus, ref, image);
+    return with_names(with_stored(json, bus, ref, image), &signal->conversion);
 }
 
 static json_t *all_signals(struct pbdp_bus *bus, const struct sample *sample)
@@ -166,6 +180,12 @@ static struct api_answer set_signal(const struct api_call *call, bool fire)
         return api_refuse(MHD_HTTP_BAD_REQUEST, "bytes are given as a string of hex");
     }
     struct given_value given = {.number = 1};
+    const json_t *value = json_object_get(call->body, "value");
+    if (json_is_boolean(value) && ref.signal->conversion.name_count > 0) {
+        /* It could mean 1, or the value that is called "on". */
+        return api_refuse(MHD_HTTP_BAD_REQUEST,
+                          "this output has named values; give a name or a number");
+    }
     if (!fire && !api_body_number(call, &given)) {
         const char *text = api_body_value(call, ref.signal->kind != SIGNAL_BYTES, &room, &error);
         if (text == NULL ||

@@ -7,7 +7,8 @@
 #include "tools/cli/print.h"
 
 enum {
-    MIN_VALUE_COLUMNS = 12
+    MIN_VALUE_COLUMNS = 12,
+    MAX_NAME_COLUMNS = 32
 };
 
 struct widths {
@@ -22,6 +23,11 @@ static void fit_signal(struct widths *widths, const struct signal *signal, struc
     struct reading reading = signal_read(signal, image);
     if (signal->kind == SIGNAL_NUMBER && reading.problem == NULL) {
         int value = (int)strlen(reading_display(reading).text);
+        /* The longest name, so that the column stays still. */
+        for (size_t i = 0; i < signal->conversion.name_count; i++) {
+            int length = (int)utf8_length(signal->conversion.names[i].text);
+            value = length > value && length <= MAX_NAME_COLUMNS ? length : value;
+        }
         widths->value = value > widths->value ? value : widths->value;
     }
 }
@@ -54,7 +60,8 @@ static void print_signal(const struct signal *signal, struct image image, struct
                    widths.value, "--", reading.problem);
     } else {
         print_line(out, "  %-*s  %*s %s%s", print_width(signal->name, widths.name), signal->name,
-                   numeric ? widths.value : 0, text.text, reading.unit,
+                   numeric ? print_width(text.text, (size_t)widths.value) : 0, text.text,
+                   reading.name != NULL ? "" : reading.unit,
                    signal->output && numeric ? "  (output)" : "");
     }
 }

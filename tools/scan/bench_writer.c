@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "tools/cli/print.h"
+#include "tools/cli/signal_stubs.h"
 #include "tools/scan/recognition.h"
 
 enum {
@@ -77,6 +78,7 @@ static void write_matched(FILE *out, const struct finding *finding)
         }
         unsure |= count > 0;
     }
+    print_module_stubs(out, &match->config);
     if (unsure) {
         print_line(
             stderr,
@@ -102,6 +104,7 @@ static void write_unmatched(FILE *out, const struct finding *finding, uint16_t i
             : "without its GSD file its parameters are unknown, and it may refuse to start";
     print_line(out, "; %s. A device with a profile needs `device = NAME` instead.", gap);
     print_line(stderr, "warning: station %u: %s", finding->survey.address, gap);
+    print_identifier_stubs(out, finding->survey.cfg.data, finding->survey.cfg.length);
 }
 
 static void write_device(FILE *out, unsigned address, struct recognition recognition)

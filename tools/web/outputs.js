@@ -26,15 +26,35 @@ export class Output {
     this.node = element("form", { class: "row", "data-signal": signal.name },
       element("span", { class: "title" }, this.title), this.readout.node);
     // Two buttons, not a toggle: in Clear a switch reads as off even while "on" is stored.
-    this.positions = signal.kind !== "switch" ? [] : ["Off", "On"].map((label, position) =>
+    this.positions = signal.kind !== "switch" || signal.values ? [] : ["Off", "On"].map((label, position) =>
       button(label, (source) => this.set(source, position === 1), { "aria-label": `${this.title} ${label}` }));
-    if (signal.kind === "switch") {
+    if (signal.values) {
+      this.addList(signal.values);
+    }
+    if (this.positions.length > 0) {
       this.node.append(element("span", { class: "segments" }, ...this.positions));
-    } else {
+    } else if (!signal.values || signal.unit) {
+      // With a unit, the names are special cases of a number that can also be typed.
       this.addField(signal.kind === "bytes" ? "hex bytes" : "new value");
     }
     this.stored = element("span", { class: "feedback stored", "data-tone": "warning" });
     this.node.append(this.feedback.node, this.stored);
+  }
+
+  /**
+   * Choosing sends nothing, since the arrow keys pass through every value on their way.
+   * @param {{value: number, name: string}[]} values
+   */
+  addList(values) {
+    const list = element("select", { "aria-label": this.title }, element("option", { value: "" }, "choose…"),
+      ...values.map(({ value, name }) => element("option", { value: String(value) }, name)));
+    const submit = button("Set", async (source) => {
+      const chosen = list.value;
+      if (chosen !== "" && await this.set(source, Number(chosen)) && list.value === chosen) {
+        list.value = "";
+      }
+    }, { "aria-label": `Set ${this.title}` });
+    this.node.append(element("span", { class: "row" }, list, submit));
   }
 
   /** @param {string} placeholder */
@@ -51,7 +71,7 @@ export class Output {
     });
   }
 
-  /** @param {HTMLElement} source @param {string | boolean} value */
+  /** @param {HTMLElement} source @param {string | number | boolean} value */
   set(source, value) {
     return this.feedback.run(source, () => send("PUT", pathOf("signals", this.name), { value }), "Confirmed");
   }
@@ -60,8 +80,9 @@ export class Output {
   update(signal, operating) {
     this.readout.update(signal);
     this.positions.forEach((node, position) => setPressed(node, signal.value === position));
-    const { kind, stored, stored_text: text, unit, value } = signal;
-    const next = kind === "switch" ? ["Off", "On"][Number(stored)] : `${text ?? stored} ${unit}`;
+    const { stored, stored_text: text, unit, value, values } = signal;
+    const name = values?.find((named) => named.value === stored)?.name;
+    const next = name ?? (this.positions.length > 0 ? ["Off", "On"][Number(stored)] : `${text ?? stored} ${unit}`);
     const ramping = operating && signal.rate !== undefined && signal.valid;
     const label = ramping ? "Ramping to" : "Operate will send";
     show(this.stored, (operating && !ramping) || stored === null || stored === value ? "" : `${label}: ${next}`);

@@ -22,12 +22,14 @@ export class Readout {
   }
 
   /** @param {import("./types.js").Signal} signal */
-  update({ valid, kind, value, text, unit, problem }) {
+  update({ valid, kind, value, text, unit, problem, values }) {
     if (!valid) {
       this.blank(problem);
+    } else if (values?.some((named) => named.value === value) && kind !== "word") {
+      this.set(text ?? NO_VALUE, "");
     } else if (kind === "word") {
       this.setBits(text ? text.split(", ") : ["none"]);
-    } else if (kind === "switch") {
+    } else if (kind === "switch" && !values) {
       this.set(value ? "On" : "Off", "");
     } else {
       this.set(text ?? NO_VALUE, unit);

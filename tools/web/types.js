@@ -45,6 +45,7 @@
  * @property {number | string | null} stored
  * @property {string | null} stored_text
  * @property {number} [rate]
+ * @property {{value: number, name: string}[]} [values]
  * @property {string | null} text
  * @property {string} unit
  * @property {boolean} valid

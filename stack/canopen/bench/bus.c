@@ -186,6 +186,27 @@ static void choose_own_id(const struct bench_bus *bus)
     }
 }
 
+/* A profile's command is an object of its own. A named one is a bit that goes up and down. */
+static void settle_pulse(struct bench_reader *reader, const struct section *section,
+                         struct station *station)
+{
+    struct canopen_station *own = canopen_station(station);
+    bool has_pulse = false;
+    for (size_t i = 0; !station_is_device(station) && i < station->signal_count; i++) {
+        const struct signal *signal = &station->signals[i];
+        for (size_t j = 0; signal->kind == SIGNAL_EDGE && j < own->output_count; j++) {
+            own->outputs[j].edge_bits |=
+                field_shared_bits(own->outputs[j].field, signal->conversion.field);
+            has_pulse = true;
+        }
+    }
+    if (!has_pulse) {
+        bench_warn_unused(reader, section_find(section, "pulse"),
+                          "on CANopen, where a command is one write");
+        station->pulse = 0;
+    }
+}
+
 bool canopen_finish_bus(struct bench_reader *reader, const struct sections *sections)
 {
     struct bench_bus *bus = &reader->bench->bus;
@@ -194,9 +215,7 @@ bool canopen_finish_bus(struct bench_reader *reader, const struct sections *sect
     for (struct station *station = bus->stations; station < bus->stations + bus->station_count;
          station++) {
         const struct section *section = sections_find(sections, "station", station->name);
-        bench_warn_unused(reader, section_find(section, "pulse"),
-                          "on CANopen, where a command is one write");
-        station->pulse = 0;
+        settle_pulse(reader, section, station);
         if (!settle_watchdog(reader, section, station) ||
             !plan_download(reader, section, station) || !check_stated_objects(reader, station) ||
             !check_ids(reader, station)) {

@@ -145,7 +145,8 @@ static bool bind_control_bit(struct binder *binder, const struct profile_bit *bi
                                  sdo_address_of(object->address),
                                  object->conversion.field.type,
                                  signal->conversion.field,
-                                 (uint32_t)(bit->edge ? bit->writes : (int64_t)bit->bias)};
+                                 (uint32_t)(bit->edge ? bit->writes : (int64_t)bit->bias),
+                                 0};
     return node_add_output(binder->station, output, bit->place, binder->error) != NULL;
 }
 
@@ -167,7 +168,7 @@ static bool bind_output(struct binder *binder, const struct profile_datum *datum
     return object != NULL && node_add_output(binder->station,
                                              (struct node_output){datum->name, OUTPUT_VALUE,
                                                                   sdo_address_of(object->address),
-                                                                  field.type, field, 0},
+                                                                  field.type, field, 0, 0},
                                              datum->place, binder->error) != NULL;
 }
 

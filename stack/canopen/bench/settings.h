@@ -53,6 +53,7 @@ struct node_output {
     enum field_type type;
     struct field field; /* in the image */
     uint32_t number;    /* what a command writes, or what is added to a value */
+    uint32_t edge_bits; /* of a value: those that are commands, and stand high for the `pulse` */
 };
 
 /* An object that a run needs in this raw range. `value` is written if it is outside. */

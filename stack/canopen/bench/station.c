@@ -109,7 +109,7 @@ static const struct field *place_output(struct station *station, const struct si
     }
     enum field_type type = signal->conversion.field.type;
     struct node_output output = {
-        signal->name, OUTPUT_VALUE, address, type, node_add_field(station, true, type), 0};
+        signal->name, OUTPUT_VALUE, address, type, node_add_field(station, true, type), 0, 0};
     const struct node_output *added = node_add_output(station, output, place, error);
     return added != NULL ? &added->field : NULL;
 }

@@ -61,6 +61,11 @@ static uint32_t round_value(const struct node *node, const struct node_output *o
     return field_get(output->field, node->outputs.round_image);
 }
 
+static bool raises_edge(const struct node *node)
+{
+    return (round_value(node, current(node)) & current(node)->edge_bits) != 0;
+}
+
 static uint32_t on_the_wire(const struct node_output *output, uint32_t value)
 {
     return output->kind == OUTPUT_COMMAND ? output->number : value + output->number;
@@ -72,8 +77,11 @@ static void send_pdos(struct node *node, const uint8_t *image)
         uint64_t values[PDO_MAX_ENTRIES] = {0};
         for (uint32_t left = link->carries; left != 0; left &= left - 1) {
             const struct node_output *output = &node->own->outputs[lowest_bit(left)];
-            values[link->entry_of[lowest_bit(left)]] =
-                on_the_wire(output, image != NULL ? field_get(output->field, image) : 0);
+            uint32_t value = image != NULL ? field_get(output->field, image) : 0;
+            values[link->entry_of[lowest_bit(left)]] = on_the_wire(output, value);
+            if (image == node->outputs.image && (value & output->edge_bits) != 0) {
+                node->state->sent_version = node->outputs.version;
+            }
         }
         if (link->carries != 0) {
             driver_send(node->driver, pdo_pack(&link->pdo, values));
@@ -153,8 +161,12 @@ static void give_up(struct node *node, const struct errand *errand, const char *
     struct output_state *state = &outputs->states[outputs->at];
     state->failed = true;
     state->failed_value = round_value(node, current(node));
-    if (current(node)->kind == OUTPUT_COMMAND) {
-        engine_command_failed(node->driver->base.bus, node->index, !errand->in_doubt, cause);
+    if (current(node)->kind == OUTPUT_COMMAND || raises_edge(node)) {
+        bool refused = !state->in_doubt && (in_pdos(node) >> outputs->at & 1) == 0;
+        engine_command_failed(node->driver->base.bus, node->index, refused, cause);
+        /* Nor has the rest of its word gone out. */
+        node->state->failed_version =
+            raises_edge(node) ? outputs->round_version : node->state->failed_version;
     } else {
         node->state->failed_outputs++;
         node->state->failed_version =
@@ -221,6 +233,8 @@ static void write_current(struct node *node)
                                        .failed = true,
                                        .failed_value = value,
                                        .in_doubt = true};
+    }
+    if (output->kind != OUTPUT_VALUE || raises_edge(node)) {
         node->state->sent_version = node->outputs.round_version;
     }
     errand_write(node, LANE_OUTPUTS, output->address, field_width(output->type),
@@ -236,6 +250,9 @@ static void on_read(struct node *node, const struct errand *errand)
                   field_get(output->field, node->outputs.image) != value;
     if (errand->outcome == SDO_DONE && (errand->value == on_the_wire(output, value) || outrun)) {
         take_as_done(node, errand->value - output->number);
+    } else if (errand->outcome == SDO_DONE && raises_edge(node) && state->in_doubt) {
+        /* A device may clear the bit once it has acted, so a write might be a second command. */
+        give_up(node, errand, "its object doesn't show the bit");
     } else if (errand->outcome != SDO_DONE && state->in_doubt && value != 0) {
         give_up(node, errand,
                 "the write got no answer and cannot be read back; it is not repeated");
@@ -258,6 +275,13 @@ static bool needs_work(struct node *node)
         *state = (struct output_state){.known = true};
     }
     if (state->failed && state->failed_value == value) {
+        return false;
+    }
+    if (state->failed && raises_edge(node) &&
+        (!state->known || (state->value & value & output->edge_bits) != 0)) {
+        engine_command_failed(node->driver->base.bus, node->index, false,
+                              "its bit could not be lowered before");
+        state->failed_value = value;
         return false;
     }
     state->lost_writes = 0;

@@ -62,6 +62,17 @@ PBDP_API pbdp_status pbdp_get_bit_name(pbdp_bus *bus, const char *word, size_t i
                                        const char **bit);
 
 /*
+ * A signal's named values. *name is NULL past the last, and *value is then NaN. pbdp_get_text gives
+ * the name of the present value, and pbdp_set_text takes one. `value` may be NULL.
+ */
+PBDP_API pbdp_status pbdp_get_named_value(pbdp_bus *bus, const char *signal, size_t index,
+                                          const char **name, double *value);
+
+/* The name of a value, such as one from a snapshot. *name is NULL if it has none. */
+PBDP_API pbdp_status pbdp_get_value_name(pbdp_bus *bus, const char *signal, double value,
+                                         const char **name);
+
+/*
  * The unit in the latest cycle. It is "" if there is none, or if the device has yet to tell it.
  * Errors: also PBDP_NO_MEMORY.
  */

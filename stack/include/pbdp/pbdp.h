@@ -130,9 +130,9 @@ PBDP_API pbdp_status pbdp_get_bytes(pbdp_bus *bus, const char *signal, uint8_t *
                                     size_t capacity, size_t *length);
 
 /*
- * Any signal as the program's table shows it, without its unit: a number, bytes in hex, or the
- * titles of a status word's set bits, as in "limit 1, value OK". After any failure the text is "".
- * Errors: as pbdp_get, and PBDP_BAD_CALL for too small a buffer.
+ * Any signal as the program's table shows it, without its unit: a number or its name, bytes in hex,
+ * or the titles of a status word's set bits, as in "limit 1, value OK". After any failure the text
+ * is "". Errors: as pbdp_get, and PBDP_BAD_CALL for too small a buffer.
  */
 PBDP_API pbdp_status pbdp_get_text(pbdp_bus *bus, const char *signal, char *text, size_t size);
 
@@ -150,6 +150,9 @@ PBDP_API pbdp_status pbdp_set(pbdp_bus *bus, const char *signal, double value);
 /* The same for STATION.out, the outputs of a station without named signals. */
 PBDP_API pbdp_status pbdp_set_bytes(pbdp_bus *bus, const char *signal, const uint8_t *bytes,
                                     size_t length);
+
+/* As pbdp_set, from a text: a value's name, "2.5 kN", "0x047E", "on", or hex for bytes. */
+PBDP_API pbdp_status pbdp_set_text(pbdp_bus *bus, const char *signal, const char *text);
 
 /*
  * Fires a control bit such as "force.tare" once, and blocks until the slave has confirmed it and

@@ -90,7 +90,9 @@ static void explain_signal(struct explainer out, const struct station *station,
     if (field.bit_count > 1) {
         error_append(&text, "-%u", field.first_bit + field.bit_count - 1);
     }
-    if (reading.problem == NULL && signal->kind != SIGNAL_EDGE) {
+    if (reading.name != NULL) {
+        error_append(&text, ", at first %s", reading.name);
+    } else if (reading.problem == NULL && signal->kind != SIGNAL_EDGE) {
         error_append(&text, ", at first %s %s", reading_display(reading).text, reading.unit);
     } else if (reading.unit[0] != '\0') {
         error_append(&text, ", in %s", reading.unit);
