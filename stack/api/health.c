@@ -124,7 +124,7 @@ pbdp_status pbdp_next_event(pbdp_bus *bus, pbdp_event *event, int timeout_ms)
     if (status == PBDP_OK) {
         *event = (pbdp_event){.kind = (pbdp_event_kind)next.kind,
                               .level = (pbdp_event_level)next.level,
-                              .time = (double)clock_to_calendar(next.time) / TIME_SECOND,
+                              .time = (double)next.calendar / TIME_SECOND,
                               .missed = missed,
                               .station = next.station != NULL ? next.station->name : NULL,
                               .alarm_length = next.alarm_length};

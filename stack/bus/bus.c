@@ -53,9 +53,24 @@ void bus_request_hurry(struct pbdp_bus *bus)
     bus_request_stop(bus);
 }
 
+void bus_follow_calendar(struct pbdp_bus *bus)
+{
+    struct events *events = &bus->engine->events;
+    time_ns step = clock_calendar_offset(events->calendar_offset) - events->calendar_offset;
+    events->calendar_offset += step;
+    if (step != 0 && bus->started) {
+        events->now = clock_now();
+        events_add(events, EVENT_BUS, EVENT_WARNING, NULL,
+                   "the computer's clock was set %s by %s; dates follow it from here on, and the "
+                   "time since the start is not affected",
+                   step > 0 ? "forward" : "back", duration_text(llabs(step)).text);
+    }
+}
+
 void bus_add_event(struct pbdp_bus *bus, enum event_level level, const char *text, const char *more)
 {
     bus_lock(bus);
+    bus_follow_calendar(bus);
     bus->engine->events.now = clock_now();
     events_add(&bus->engine->events, EVENT_BUS, level, NULL, "%s%s", text, more);
     bus_unlock(bus);
@@ -148,6 +163,7 @@ bool bus_start(struct pbdp_bus *bus, struct engine_plan plan, struct error *erro
         paced |= (unsigned)bus->lines[i].port->paced << i;
     }
     bus_lock(bus);
+    bus_follow_calendar(bus);
     engine_start(bus->engine, plan, paced, clock_now());
     int result = 0;
     for (struct bus_line *line = bus->lines; line < bus->lines + bus->line_count; line++) {

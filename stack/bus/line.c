@@ -37,6 +37,8 @@ static void drain_wake(const struct bus_line *line)
 static uint64_t begin_turn(struct pbdp_bus *bus)
 {
     bus_lock(bus);
+    uint64_t events = bus->engine->events.count;
+    bus_follow_calendar(bus);
     if (atomic_load_explicit(&bus->stop_wanted, memory_order_relaxed)) {
         bus->engine->events.now = clock_now();
         engine_stop(bus->engine);
@@ -44,7 +46,7 @@ static uint64_t begin_turn(struct pbdp_bus *bus)
             engine_hurry(bus->engine);
         }
     }
-    return bus->engine->changes + bus->engine->events.count;
+    return bus->engine->changes + events;
 }
 
 /* False once this bus has ended. What it has asked of another must not wait for that one's timer.

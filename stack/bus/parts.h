@@ -57,6 +57,9 @@ void bus_wake(struct pbdp_bus *bus);
 /* With the lock held: sleeps until the engine has news. False once the deadline has passed. */
 bool bus_await(struct pbdp_bus *bus, time_ns deadline);
 
+/* With the lock held: notices that the calendar clock was set, before anything is stamped. */
+void bus_follow_calendar(struct pbdp_bus *bus);
+
 /* The body of a line's thread. */
 void *bus_run_line(void *context);
 bool bus_open_line(struct bus_line *line, struct error *error);

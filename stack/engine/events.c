@@ -10,6 +10,7 @@ struct event *events_add(struct events *events, enum event_kind kind, enum event
 {
     struct event *event = &events->ring[events->count++ % EVENT_CAPACITY];
     event->time = events->now;
+    event->calendar = events->now + events->calendar_offset;
     event->kind = kind;
     event->level = level;
     event->station = station;

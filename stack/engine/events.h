@@ -25,6 +25,7 @@ enum event_kind {
 
 struct event {
     time_ns time;
+    time_ns calendar; /* since 1970, as the computer's clock then had it */
     enum event_kind kind;
     enum event_level level;
     const struct station *station; /* NULL for the bus */
@@ -36,8 +37,9 @@ struct event {
 struct events {
     struct event ring[EVENT_CAPACITY];
     uint64_t count;
-    const char *bus; /* with several: the one whose driver is speaking, or NULL */
-    time_ns now;     /* stamps what is added */
+    const char *bus;         /* with several: the one whose driver is speaking, or NULL */
+    time_ns now;             /* stamps what is added */
+    time_ns calendar_offset; /* from our clock to the calendar */
 };
 
 /* The event is valid until the next is added. */

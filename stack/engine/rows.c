@@ -64,6 +64,7 @@ void engine_begin_row(struct engine_bus *leader, time_ns now)
 
 void engine_label_sample(const struct engine *engine, struct sample *sample)
 {
+    sample->calendar = engine->origin + sample->time + engine->events.calendar_offset;
     sample->mode = engine->mode;
     sample->held = engine->hold.active;
     sample->trip = engine->trips.latch.latched ? engine->trips.latch.trip : NULL;

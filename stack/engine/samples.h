@@ -19,8 +19,9 @@ struct sample_station {
 
 /* The stations' scales, inputs and outputs follow, so its size is that of its layout. */
 struct sample {
-    uint64_t cycle; /* from 1; 0 before the first */
-    time_ns time;   /* of the cycle's start, since that of the first */
+    uint64_t cycle;   /* from 1; 0 before the first */
+    time_ns time;     /* of the cycle's start, since that of the first */
+    time_ns calendar; /* the same moment since 1970, as the computer's clock then had it */
     pbdp_mode mode;
     bool held;               /* Operate is sending the safe values */
     const struct trip *trip; /* that is latched, or NULL */

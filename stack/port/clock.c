@@ -45,3 +45,19 @@ time_ns clock_to_calendar(time_ns time)
 {
     return convert(CLOCK_REALTIME, time);
 }
+
+time_ns clock_calendar_offset(time_ns known)
+{
+    /* Both clocks are slewed alike. A reading that was interrupted proves no step. */
+    for (int tries = 1;; tries++) {
+        time_ns before = clock_now();
+        time_ns calendar = read_clock(CLOCK_REALTIME);
+        time_ns after = clock_now();
+        if (known >= calendar - after - TIME_MS && known <= calendar - before + TIME_MS) {
+            return known;
+        }
+        if (after - before < 100 * TIME_US || tries == 10) {
+            return calendar - before - (after - before) / 2;
+        }
+    }
+}

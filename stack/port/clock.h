@@ -15,6 +15,8 @@ time_ns clock_after_ms(int timeout_ms);
 time_ns clock_to_monotonic(time_ns time);
 /* A time of this clock, as nanoseconds since 1970. */
 time_ns clock_to_calendar(time_ns time);
+/* What that adds. It stays `known`, to the nanosecond, until the calendar clock is set. */
+time_ns clock_calendar_offset(time_ns known);
 
 /* ppoll with a deadline, which may be TIME_NEVER. A signal counts as a time-out. */
 int clock_poll(struct pollfd *fds, size_t count, time_ns deadline);

@@ -13,7 +13,7 @@ bool event_printer_has_news(const struct event_printer *printer)
 
 static void print_event(const struct event *event)
 {
-    struct timespec when = clock_timespec(clock_to_calendar(event->time));
+    struct timespec when = clock_timespec(event->calendar);
     struct tm local;
     char time_of_day[16] = "";
     strftime(time_of_day, sizeof time_of_day, "%H:%M:%S", localtime_r(&when.tv_sec, &local));

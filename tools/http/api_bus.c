@@ -122,7 +122,7 @@ json_t *api_event_json(const struct event *event, uint64_t id)
     static const char *const kinds[] = {
         [EVENT_BUS] = "bus",         [EVENT_STATION] = "station", [EVENT_DIAGNOSIS] = "diagnosis",
         [EVENT_COMMAND] = "command", [EVENT_ALARM] = "alarm",     [EVENT_TRIP] = "trip"};
-    struct timespec when = clock_timespec(clock_to_calendar(event->time));
+    struct timespec when = clock_timespec(event->calendar);
     struct tm utc;
     char seconds[32] = "";
     strftime(seconds, sizeof seconds, "%Y-%m-%dT%H:%M:%S", gmtime_r(&when.tv_sec, &utc));

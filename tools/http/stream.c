@@ -4,11 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/setting.h"
-#include "stack/bench/names.h"
 #include "stack/port/clock.h"
 #include "tools/http/api.h"
-#include "tools/run/rows.h"
+#include "tools/log/feed.h"
 
 #define BATCH_INTERVAL (40 * TIME_MS)
 
@@ -18,9 +16,8 @@ enum {
 
 struct stream {
     struct pbdp_bus *bus;
-    struct rows rows;
-    void *batch;
-    uint64_t sample_cursor;
+    struct feed *feed;
+    uint64_t lost_told;
     uint64_t event_cursor;
     char *text;
     size_t length;
@@ -28,31 +25,6 @@ struct stream {
     bool behind;
     bool over;
 };
-
-static bool choose_signals(struct stream *stream, const char *signals, struct error *error)
-{
-    struct arena arena = {0};
-    struct rows *rows = &stream->rows;
-    const char **names = text_split(&arena, signals, ",");
-    size_t kept = 0;
-    bool good = names != NULL || FAIL_MEMORY(error);
-    for (struct signal_ref ref; good && *names != NULL; names++) {
-        good = bench_find_signal(bus_bench(stream->bus), *names, &ref, error) &&
-               (signal_is_logged(ref.signal) ||
-                FAIL(error, "%s is not in the samples; a status bit is among its word's flags",
-                     *names));
-        for (size_t i = kept; good && i < rows->column_count; i++) {
-            struct column column = rows->columns[i];
-            if (column.signal == ref.signal) {
-                rows->columns[i] = rows->columns[kept];
-                rows->columns[kept++] = column;
-            }
-        }
-    }
-    rows->column_count = kept;
-    arena_free(&arena);
-    return good;
-}
 
 struct stream *stream_open(struct pbdp_bus *bus, const char *signals, struct error *error)
 {
@@ -62,22 +34,19 @@ struct stream *stream_open(struct pbdp_bus *bus, const char *signals, struct err
         return NULL;
     }
     stream->bus = bus;
-    stream->batch = bus_new_samples(bus, BATCH);
-    if (stream->batch == NULL || !rows_init(&stream->rows, bus_layout(bus)) ||
-        (signals != NULL && !choose_signals(stream, signals, error))) {
+    stream->feed =
+        feed_open(bus, &(struct feed_options){.signals = signals, .from_now = true}, error);
+    if (stream->feed == NULL) {
         stream_close(stream);
         return NULL;
     }
-    struct bus_status status = bus_status(bus);
-    stream->sample_cursor = status.samples;
-    stream->event_cursor = status.events;
+    stream->event_cursor = bus_status(bus).events;
     return stream;
 }
 
 void stream_close(struct stream *stream)
 {
-    rows_free(&stream->rows);
-    free(stream->batch);
+    feed_close(stream->feed);
     free(stream->text);
     free(stream);
 }
@@ -92,17 +61,15 @@ static void print_missed(uint64_t samples, uint64_t events, FILE *out)
 
 static void print_samples(struct stream *stream, FILE *out)
 {
-    const struct sample_layout *layout = bus_layout(stream->bus);
-    uint64_t missed = 0;
-    size_t count =
-        bus_read_samples(stream->bus, &stream->sample_cursor, stream->batch, BATCH, &missed);
-    stream->behind = count == BATCH;
-    print_missed(missed, 0, out);
-    for (size_t i = 0; i < count; i++) {
-        fputs("event: sample\ndata: ", out);
-        rows_print_json(&stream->rows, sample_at(layout, stream->batch, i), out);
-        fputc('\n', out);
+    size_t count = 0;
+    size_t length = 0;
+    for (const char *line; count < BATCH && (line = feed_next_json(stream->feed, &length)) != NULL;
+         count++) {
+        print_missed(feed_lost(stream->feed) - stream->lost_told, 0, out);
+        stream->lost_told = feed_lost(stream->feed);
+        fprintf(out, "event: sample\ndata: %s\n\n", line);
     }
+    stream->behind = count == BATCH;
 }
 
 static void print_events(struct stream *stream, FILE *out)
