@@ -180,18 +180,18 @@ static struct api_answer set_signal(const struct api_call *call, bool fire)
         return api_refuse(MHD_HTTP_BAD_REQUEST, "bytes are given as a string of hex");
     }
     struct given_value given = {.number = 1};
-    const json_t *value = json_object_get(call->body, "value");
-    if (json_is_boolean(value) && ref.signal->conversion.name_count > 0) {
-        /* It could mean 1, or the value that is called "on". */
-        return api_refuse(MHD_HTTP_BAD_REQUEST,
-                          "this output has named values; give a name or a number");
-    }
     if (!fire && !api_body_number(call, &given)) {
         const char *text = api_body_value(call, ref.signal->kind != SIGNAL_BYTES, &room, &error);
         if (text == NULL ||
             !bus_parse_value(call->bus, call->names[0], text, &ref, &given, &error)) {
             return api_failure(PBDP_BAD_CALL, &error);
         }
+    }
+    const json_t *value = json_object_get(call->body, "value");
+    if (!fire && json_is_boolean(value) && given.number != json_is_true(value)) {
+        return api_refuse(
+            MHD_HTTP_BAD_REQUEST,
+            "on and off are names of other values than 1 and 0 here; give a name or a number");
     }
     pbdp_status status = bus_set(call->bus, call->names[0], &given, true, &error);
     if (status == PBDP_PENDING) {
