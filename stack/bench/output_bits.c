@@ -89,3 +89,21 @@ bool fit_among_outputs(struct bench_reader *reader, const struct section *attrib
     }
     return true;
 }
+
+bool check_words_do_not_ramp(struct bench_reader *reader, const struct section *section,
+                             const struct station *station)
+{
+    for (const struct setting *line = section->settings; line < section->settings + section->count;
+         line++) {
+        const char *name = setting_after(line, "rate.");
+        size_t word = name != NULL ? name_index_find(&station->signal_names, name) : NAME_NOT_FOUND;
+        for (size_t i = 0; word != NAME_NOT_FOUND && i < station->signal_count; i++) {
+            if (signal_contains(&station->signals[word], &station->signals[i])) {
+                return FAIL_AT(reader->error, line->place,
+                               "%s: a ramp would switch its bit %s on the way; remove the line",
+                               line->key, station->signals[i].name);
+            }
+        }
+    }
+    return true;
+}

@@ -80,6 +80,9 @@ bool read_edge(struct bench_reader *reader, const struct section *attributes,
                struct signal *signal);
 bool fit_among_outputs(struct bench_reader *reader, const struct section *attributes,
                        struct station *station, struct signal *signal);
+/* Once all are read. */
+bool check_words_do_not_ramp(struct bench_reader *reader, const struct section *section,
+                             const struct station *station);
 
 /* The object values to write at start-up, and the scales to read. */
 bool read_station_objects(struct bench_reader *reader, const struct section *section,

@@ -192,7 +192,7 @@ static bool read_named_signals(struct bench_reader *reader, const struct section
     }
     add_bytes_if_unnamed(station, false);
     add_bytes_if_unnamed(station, true);
-    return true;
+    return check_words_do_not_ramp(reader, section, station);
 }
 
 bool read_station_signals(struct bench_reader *reader, const struct section *section,

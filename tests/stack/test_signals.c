@@ -142,6 +142,7 @@ static void faults_say_what_to_write(void **state)
         {IO ON "output.b = offset=1 bit=0\n", "the outputs on and b share bits"},
         {IO ON "output.b = uint16 scale=2\n", "a scaled number cannot have named bits"},
         {IO "output.w = uint16 initial=0x80\n" ACK, "the initial value of w sets its bit"},
+        {IO WORD ACK "rate.control = 5\n", "a ramp would switch its bit ack on the way"},
         {IO ACK "output.w = uint16 initial=0x80\n", "bit 7 of that value is a command"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {

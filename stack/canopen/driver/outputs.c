@@ -79,7 +79,7 @@ static void send_pdos(struct node *node, const uint8_t *image)
             const struct node_output *output = &node->own->outputs[lowest_bit(left)];
             uint32_t value = image != NULL ? field_get(output->field, image) : 0;
             values[link->entry_of[lowest_bit(left)]] = on_the_wire(output, value);
-            if (image == node->outputs.image && (value & output->edge_bits) != 0) {
+            if ((value & output->edge_bits) != 0) {
                 node->state->sent_version = node->outputs.version;
             }
         }
