@@ -1,6 +1,7 @@
 /* Named signals through the program, and the stubs that it writes for them. */
 #include <signal.h>
 
+#include "gsd/config.h"
 #include "tests/support/rig.h"
 #include "tests/support/simulator.h"
 
@@ -102,6 +103,21 @@ static void a_scan_writes_stubs_with_and_without_a_file(void **state)
     check_stubs(text);
 }
 
+static void check_at_own_rate(const char *path, const char *section)
+{
+    static const unsigned rates[] = {187500, 93750, 45450, 1500000};
+    struct arena arena = {0};
+    struct error error;
+    const struct gsd *gsd = gsd_load(path, &arena, &error);
+    assert_non_null(gsd);
+    size_t rate = 0;
+    while (rate + 1 < sizeof rates / sizeof *rates && !gsd_check_rate(gsd, rates[rate], &error)) {
+        rate++;
+    }
+    check_stubs(arena_printf(&arena, "[bus]\nbaud = %u\n%s", rates[rate], section));
+    arena_free(&arena);
+}
+
 static void the_stubs_of_vendors_files_load(void **state)
 {
     (void)state;
@@ -113,7 +129,7 @@ static void the_stubs_of_vendors_files_load(void **state)
         error_append(&name, "gsd/%.*s", (int)strcspn(row + 1, "\t"), row + 1);
         struct outcome outcome = pbdp("gsd", reference_path(name.text), "--station", "io");
         if (outcome.status == 0) {
-            check_stubs(outcome.out);
+            check_at_own_rate(reference_path(name.text), outcome.out);
             files++;
         } else {
             assert_true(strstr(outcome.err, "is a PROFIsafe module") != NULL ||
