@@ -50,8 +50,8 @@ export class Output {
       ...values.map(({ value, name }) => element("option", { value: String(value) }, name)));
     const submit = button("Set", async (source) => {
       const chosen = list.value;
-      if (chosen !== "" && await this.set(source, Number(chosen)) && list.value === chosen) {
-        list.value = "";
+      if (chosen !== "" && await this.set(source, Number(chosen))) {
+        clearSent(list, chosen);
       }
     }, { "aria-label": `Set ${this.title}` });
     this.node.append(element("span", { class: "row" }, list, submit));
