@@ -115,7 +115,7 @@ static bool lay_out_modules(struct builder *builder)
     const struct profile *profile = builder->profile;
     const struct device_request *request = builder->request;
     const struct gsd *gsd = request->vendor_gsd != NULL ? request->vendor_gsd : profile->gsd;
-    struct gsd_pick picks[PROFILE_MAX_DATA];
+    struct gsd_pick picks[PROFILE_MAX_DATA] = {0};
     int pick_of[PROFILE_MAX_DATA] = {0};
     size_t count = 0;
     for (size_t i = 0; i < profile->datum_count; i++) {

@@ -10,6 +10,7 @@ struct maker {
     struct arena *arena;
     struct device_signals *signals;
     struct field *words;
+    uint32_t required_parts;
 };
 
 static struct field bit_field(const struct maker *maker, size_t word, const struct profile_bit *bit)
@@ -101,6 +102,7 @@ static bool add_bit(struct maker *maker, size_t index, size_t bit_index)
         .resets = bit->rest.resets,
         .interlock = bit->interlock,
         .words = maker->words,
+        .watched_parts = maker->required_parts,
         .role = bit->role,
     };
     signal->conversion.field = bit_field(maker, index, bit);
@@ -131,7 +133,8 @@ static void add_command(struct maker *maker, const struct sequence *sequence)
                               .output = true,
                               .conversion = PLAIN_CONVERSION,
                               .sequence = sequence,
-                              .words = maker->words};
+                              .words = maker->words,
+                              .watched_parts = maker->required_parts};
     signal->conversion.field = (struct field){.type = FIELD_UINT8, .bit_count = 1, .nowhere = true};
 }
 
@@ -174,10 +177,13 @@ bool device_make_signals(const struct profile *profile, const struct section *se
                          struct arena *arena, struct device_signals *signals, struct error *error)
 {
     struct field *words = arena_alloc(arena, profile->datum_count + 1, sizeof *words);
-    struct maker maker = {profile, section, choices, places, arena, signals, words};
+    struct maker maker = {profile, section, choices, places, arena, signals, words, 0};
     size_t most = profile->datum_count + profile->state_list_count + profile->sequence_count;
     for (size_t i = 0; i < profile->datum_count; i++) {
         most += profile->data[i].bit_count;
+        if (profile->data[i].required && !profile->data[i].output) {
+            maker.required_parts |= 1U << places[i].part;
+        }
     }
     *signals = (struct device_signals){.items = arena_alloc(arena, most, sizeof *signals->items)};
     if (signals->items == NULL || words == NULL) {

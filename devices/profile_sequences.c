@@ -153,7 +153,7 @@ static bool read_step(struct reader *reader, const struct setting *line, struct 
 
 static bool read_command(struct reader *reader, const struct setting *line)
 {
-    static const char *const keys[] = {"title", "needs", "undo", "urgent", NULL};
+    static const char *const keys[] = {"title", "needs", "undo", "urgent", "skip", NULL};
     struct profile *profile = reader->profile;
     struct sequence *sequence = &profile->sequences[profile->sequence_count++];
     const struct section *steps = sections_find(reader->sections, "steps", line->key);
@@ -162,6 +162,7 @@ static bool read_command(struct reader *reader, const struct setting *line)
         !setting_attributes(line, keys, reader->arena, &attributes, reader->error) ||
         !read_pattern(reader, section_find(&attributes, "needs"), false, &sequence->needs) ||
         !read_pattern(reader, section_find(&attributes, "undo"), true, &sequence->undo) ||
+        !section_yes_no(&attributes, "skip", &sequence->skips, reader->error) ||
         !section_yes_no(&attributes, "urgent", &sequence->urgent, reader->error)) {
         return false;
     }

@@ -42,6 +42,7 @@ struct sequence {
     struct bit_pattern needs;
     struct bit_pattern undo; /* is set if it ends in any other way than done */
     bool urgent;             /* it ends the commands before it, in place of waiting for them */
+    bool skips;              /* to its last step, where all is as it would leave it */
     struct sequence_step *steps;
     size_t step_count;
     struct bit_pattern effect; /* of all steps together */

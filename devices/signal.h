@@ -56,6 +56,7 @@ struct signal {
     const struct sequence *sequence;   /* of an edge that is a command of several steps */
     const struct interlock *interlock; /* of a level */
     const struct field *words;
+    uint32_t watched_parts; /* a bit for each frame with inputs that they may look at */
     struct role role;
 };
 

@@ -17,7 +17,9 @@ static void describe_states(const struct station_link *link, struct error *messa
          signal < station->signals + station->signal_count; signal++) {
         const char *name =
             signal->states != NULL
-                ? signal_read(signal, (struct image){.inputs = link->state.inputs}).name
+                ? signal_read(signal, (struct image){.inputs = link->state.inputs,
+                                                     .stale_parts = ~link->state.valid_parts})
+                      .name
                 : NULL;
         if (name != NULL) {
             error_append(message, "its %s is \"%s\", and ", signal->name, name);
@@ -44,7 +46,7 @@ void describe_obstacle(const struct station_link *link, const struct field *word
 static bool holds(const struct station_link *link, const struct signal *signal,
                   struct bit_pattern pattern, struct error *reason)
 {
-    if (!link_has_inputs(link)) {
+    if (!has_fresh_status(link, signal)) {
         error_append(reason, "the station gives no fresh status");
         return false;
     }

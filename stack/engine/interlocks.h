@@ -25,6 +25,12 @@ bool interlock_allows(const struct station_link *link, const struct signal *sign
 /* After each cycle, and whenever the station stops operating. */
 void interlocks_check(struct interlocks *interlocks, bool operating);
 
+/* Whether all inputs that a command or an interlock looks at are valid. */
+static inline bool has_fresh_status(const struct station_link *link, const struct signal *signal)
+{
+    return link_has_inputs(link) && (signal->watched_parts & ~link->state.valid_parts) == 0;
+}
+
 /* Appends the station's states, a bit that fails the pattern, and the advice or else that bit's. */
 void describe_obstacle(const struct station_link *link, const struct field *words,
                        struct bit_pattern pattern, const char *advice, struct error *message);

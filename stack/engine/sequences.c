@@ -116,12 +116,12 @@ static void take_step(struct sequences *sequences, size_t step, time_ns now)
     put(sequences, present_step(sequences)->set);
 }
 
-/* Where all is as it would leave it, only the last step is taken: a running drive isn't stopped. */
+/* Skipping keeps a second start from stopping a running drive. */
 static void begin(struct sequences *sequences, time_ns now)
 {
     const struct sequence *sequence = first(sequences)->sequence;
     size_t last = sequence->step_count - 1;
-    bool fulfilled = link_has_inputs(sequences->link) &&
+    bool fulfilled = sequence->skips && has_fresh_status(sequences->link, first(sequences)) &&
                      outputs_have(sequences, sequence->effect) &&
                      status_shows(sequences, sequence->steps[last].until);
     take_step(sequences, fulfilled ? last : 0, now);
@@ -201,26 +201,41 @@ static void judge_status(struct sequences *sequences, time_ns heard, time_ns now
 static void fail_as_changed(struct sequences *sequences)
 {
     struct bit_pattern needs = first(sequences)->sequence->needs;
-    if (link_has_inputs(sequences->link) && !status_shows(sequences, needs)) {
+    if (has_fresh_status(sequences->link, first(sequences)) && !status_shows(sequences, needs)) {
         fail_by_status(sequences, needs, NULL);
     } else {
         fail(sequences, "one of its control bits was changed meanwhile");
     }
 }
 
+/* The status is no older than this. */
+static time_ns status_time(const struct sequences *sequences)
+{
+    const struct station_link *link = sequences->link;
+    time_ns oldest = link_last_heard(link);
+    for (size_t i = 0; i < link->station->input_parts; i++) {
+        if (first(sequences)->watched_parts >> i & 1) {
+            oldest = time_earlier(oldest, link->state.part_times[i]);
+        }
+    }
+    return oldest;
+}
+
 static void watch(struct sequences *sequences, time_ns now)
 {
     const struct station_link *link = sequences->link;
-    time_ns heard = link_last_heard(link);
+    time_ns heard = status_time(sequences);
     time_ns overdue =
         now - sequences->since - present_step(sequences)->within - link->station->pulse;
     if (!outputs_have(sequences, present_step(sequences)->set)) {
         fail_as_changed(sequences);
+    } else if (link->state.failed_version >= sequences->version) {
+        fail(sequences, "the device has not taken its bits; the bus's events say why");
     } else if (sequences->state == SEQUENCE_SENDING &&
                link->state.confirmed_version >= sequences->version) {
         sequences->state = SEQUENCE_WATCHING;
         sequences->since = sequences->confirmed_at = now;
-    } else if (sequences->state == SEQUENCE_WATCHING && link_has_inputs(link) &&
+    } else if (sequences->state == SEQUENCE_WATCHING && has_fresh_status(link, first(sequences)) &&
                heard - sequences->confirmed_at >= link->station->pulse) {
         judge_status(sequences, heard, now);
     } else if (overdue > link->station->bus->max_age) {

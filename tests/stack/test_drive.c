@@ -1,5 +1,7 @@
 /* A drive's commands. The control words are those of the vendors' manuals. */
 #include "tests/stack/drive_rig.h"
+#include "tests/support/can_rig.h"
+#include "tests/support/random.h"
 
 static void start_and_stop_take_it_through_its_states(void **state)
 {
@@ -242,6 +244,67 @@ static void a_start_during_a_stop_does_not_wait_for_the_standstill(void **state)
     rig_free(rig);
 }
 
+/* Nothing in the engine is a drive's own, or PROFIBUS's. */
+static void a_profile_may_have_commands_on_canopen(void **state)
+{
+    (void)state;
+    scratch_file("own.ini", "[profile]\nname = own\nbase = t12\n"
+                            "[bits control]\nshunt = bit=2 sim=torque.shunt\n"
+                            "[canopen bits torque_status]\nshunted = bit=14 sim=torque.shunt\n"
+                            "[commands]\ncalibrate = undo=!shunt\n[steps calibrate]\n"
+                            "on = set=shunt until=shunted\noff = set=!shunt until=!shunted\n");
+    struct can_rig *rig = can_rig_operating("[bus]\nprotocol = canopen\nbaud = 1M\ncycle = 10ms\n"
+                                            "[station shaft]\naddress = 110\ndevice = own.ini\n",
+                                            NULL);
+    can_rig_forget(rig);
+    rig_set(rig, "shaft.calibrate", "1");
+    can_rig_run(rig, TIME_SECOND);
+    assert_contains(rig_events(rig), "calibrate done");
+    assert_string_equal(can_rig_frames(rig, "66E: 2B 15 25"),
+                        "66E: 2B 15 25 00 01 00 00 00\n66E: 2B 15 25 00 00 00 00 00\n");
+    can_rig_free(rig);
+}
+
+/* Once the master has seen the drive out of operation, only a new start may bring it back. */
+static void no_mix_of_faults_and_modes_starts_it(void **state)
+{
+    (void)state;
+    static const char *const faults[] = {"drive:fault",     "drive:local=300ms",     "drive:power",
+                                         "drive:off=400ms", "drive:not_ready=300ms", "stall=300ms"};
+    uint64_t random = 15;
+    unsigned starts = 0;
+    for (int round = 0; round < 12; round++) {
+        struct rig *rig =
+            rig_operating(round % 2 ? DRIVE_BENCH("safe_time = 200ms\n", "") : PLAIN_BENCH, NULL);
+        rig_inject(rig, round % 3 ? "lost=2%" : "firmware=40ms");
+        bool asked = false;
+        bool was_on = false;
+        for (int turn = 0; turn < 60; turn++) {
+            struct error error;
+            uint32_t draw = random_below(&random, 12);
+            if (draw < 3) {
+                asked |= try_set(rig, "drive.start", 1).text[0] == '\0';
+            } else if (draw < 6) {
+                try_set(rig, draw == 3 ? "drive.stop" : "drive.acknowledge", 1);
+            } else if (draw < 10) {
+                engine_set_mode(rig->engine, draw == 6 ? PBDP_CLEAR : PBDP_OPERATE, &error);
+            } else {
+                rig_inject(rig, faults[random_below(&random, sizeof faults / sizeof *faults)]);
+            }
+            for (uint32_t ticks = random_below(&random, 80); ticks > 0; ticks--) {
+                rig_run(rig, 5 * TIME_MS);
+                bool on = (drive_of(rig)->control & 1) != 0;
+                assert_true(asked || was_on || !on);
+                starts += on && !was_on;
+                was_on = on;
+                asked &= rig->engine->stations[0].sequences.count > 0;
+            }
+        }
+        rig_free(rig);
+    }
+    assert_true(starts >= 10);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -258,6 +321,8 @@ int main(void)
         cmocka_unit_test(stop_overtakes_a_start_at_any_moment),
         cmocka_unit_test(a_long_ramp_down_is_no_failure_but_a_drive_that_runs_on_is),
         cmocka_unit_test(a_start_during_a_stop_does_not_wait_for_the_standstill),
+        cmocka_unit_test(a_profile_may_have_commands_on_canopen),
+        cmocka_unit_test(no_mix_of_faults_and_modes_starts_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

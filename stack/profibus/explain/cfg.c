@@ -110,7 +110,7 @@ void explain_layout(struct explainer out, const struct station *station, const u
             const struct signal *signal = &station->signals[i];
             size_t offset = signal->conversion.field.offset;
             if (signal->output != (outputs != NULL) || signal->kind == SIGNAL_FLAG ||
-                signal->unavailable != NULL) {
+                signal->unavailable != NULL || signal->conversion.field.nowhere) {
                 continue;
             }
             if (signal->kind == SIGNAL_BYTES) {
