@@ -1,3 +1,4 @@
+#include <stdlib.h>
 #include <string.h>
 
 #include "stack/api/names.h"
@@ -53,6 +54,38 @@ pbdp_status pbdp_set_text(pbdp_bus *bus, const char *signal, const char *text)
     }
     return set_kind(bus, signal, ref.signal->kind == SIGNAL_BYTES ? SIGNAL_BYTES : SIGNAL_NUMBER,
                     &given);
+}
+
+static bool read_output(pbdp_bus *bus, const pbdp_output *output, struct named_value *value,
+                        struct error *error)
+{
+    struct signal_ref ref;
+    *value = (struct named_value){output->signal, {.number = output->value}};
+    if (output->signal == NULL) {
+        return FAIL(error, "an output's signal is NULL");
+    }
+    return output->text == NULL ||
+           bus_parse_value(bus, output->signal, output->text, &ref, &value->given, error);
+}
+
+pbdp_status pbdp_set_together(pbdp_bus *bus, const pbdp_output *outputs, size_t count)
+{
+    if (bus == NULL || outputs == NULL) {
+        return API_NULL_ARGUMENT;
+    }
+    struct named_value *values = calloc(MOST_OUTPUTS_TOGETHER, sizeof *values);
+    if (values == NULL) {
+        return api_fail(PBDP_NO_MEMORY, "out of memory");
+    }
+    struct error error;
+    bool good = true;
+    for (size_t i = 0; good && i < count && i < MOST_OUTPUTS_TOGETHER; i++) {
+        good = read_output(bus, &outputs[i], &values[i], &error);
+    }
+    pbdp_status status = good ? api_result(bus_set_together(bus, values, count, &error), &error)
+                              : api_fail(PBDP_BAD_CALL, "%s. No output was set", error.text);
+    free(values);
+    return status;
 }
 
 pbdp_status pbdp_fire(pbdp_bus *bus, const char *signal)

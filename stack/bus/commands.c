@@ -56,14 +56,20 @@ static pbdp_status await_edge(struct pbdp_bus *bus, struct signal_ref ref,
     return PBDP_OK;
 }
 
-static pbdp_status await_output(struct pbdp_bus *bus, size_t station, const char *name,
-                                struct error *error)
+struct output_mark bus_mark_output(const struct pbdp_bus *bus, size_t station)
 {
+    return (struct output_mark){station, bus->engine->stations[station].link.outputs_version,
+                                bus->engine->trips.latch.count};
+}
+
+pbdp_status bus_await_output(struct pbdp_bus *bus, struct output_mark mark, const char *name,
+                             struct error *error)
+{
+    size_t station = mark.station;
     const struct station_link *link = &bus->engine->stations[station].link;
-    uint64_t version = link->outputs_version;
-    uint64_t trips = bus->engine->trips.latch.count;
+    uint64_t version = mark.version;
     while (link->state.confirmed_version < version) {
-        if (bus->engine->trips.latch.count != trips) {
+        if (bus->engine->trips.latch.count != mark.trips) {
             error_set(error, NOWHERE, "%s is dropped, since the bench has tripped", name);
             return PBDP_DEVICE_FAILED;
         }
@@ -111,7 +117,7 @@ pbdp_status bus_set(struct pbdp_bus *bus, const char *name, const struct given_v
     bus_wake(bus);
     if (status == PBDP_OK && wait) {
         status = edge ? await_edge(bus, ref, &outcome, name, error)
-                      : await_output(bus, ref.station, name, error);
+                      : bus_await_output(bus, bus_mark_output(bus, ref.station), name, error);
     }
     bus_unlock(bus);
     return status;

@@ -12,6 +12,19 @@ bool bus_parse_value(struct pbdp_bus *bus, const char *name, const char *text,
 pbdp_status bus_set(struct pbdp_bus *bus, const char *name, const struct given_value *given,
                     bool wait, struct error *error);
 
+enum {
+    MOST_OUTPUTS_TOGETHER = 256
+};
+
+struct named_value {
+    const char *name;
+    struct given_value given;
+};
+
+/* Sets all from the start of one cycle, or none, and waits until each is confirmed. */
+pbdp_status bus_set_together(struct pbdp_bus *bus, const struct named_value *values, size_t count,
+                             struct error *error);
+
 pbdp_status bus_set_mode(struct pbdp_bus *bus, pbdp_mode mode, bool wait, struct error *error);
 pbdp_status bus_wait_cycle(struct pbdp_bus *bus, time_ns deadline, struct error *error);
 

@@ -67,6 +67,18 @@ bool bus_open_line(struct bus_line *line, struct error *error);
 /* With the lock held: PBDP_OK while the bus has been started and has not ended. */
 pbdp_status bus_check_alive(const struct pbdp_bus *bus, struct error *error);
 
+/* How things stood when an output was stored. Both calls need the lock. */
+struct output_mark {
+    size_t station;
+    uint64_t version;
+    uint64_t trips;
+};
+
+struct output_mark bus_mark_output(const struct pbdp_bus *bus, size_t station);
+/* Until the station has confirmed it, and a sample shows it. */
+pbdp_status bus_await_output(struct pbdp_bus *bus, struct output_mark mark, const char *name,
+                             struct error *error);
+
 /* With the lock held: until there are more samples than `count`. */
 pbdp_status bus_await_sample(struct pbdp_bus *bus, uint64_t count, time_ns deadline,
                              struct error *error);

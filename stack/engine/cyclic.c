@@ -114,6 +114,13 @@ void engine_cycle_begins(struct engine_bus *bus, time_ns now)
     bus->cycle_start = now;
     bus->cycle_cut = false;
     engine->cycles_begun++;
+    for (size_t i = 0; i < bus->settings->station_count; i++) {
+        struct station_link *link = &bus->stations[i].link;
+        if (link->awaits_cycle) {
+            link->awaits_cycle = false;
+            link_push_outputs(link);
+        }
+    }
     if (engine->phase == ENGINE_RUNNING && engine->samples.count > 0 &&
         bus == engine_leader(engine)) {
         timetable_begin_cycle(engine, now - engine->origin);

@@ -151,6 +151,18 @@ const struct station_link *engine_missing(const struct engine *engine);
 bool engine_set(struct engine *engine, struct signal_ref ref, const struct signal_value *value,
                 enum edge_outcome *outcome, struct error *error);
 
+struct output_change {
+    struct signal_ref ref;
+    struct signal_value value;
+};
+
+/*
+ * Stores all of these, or none. Each bus sends its part from its next cycle's start. None may be an
+ * edge, and no two may share a bit. In Operate, each station must be in data exchange.
+ */
+bool engine_set_together(struct engine *engine, const struct output_change *changes, size_t count,
+                         struct error *error);
+
 /*
  * A scale that the transfer may change is unknown from now until it has been read again.
  * Refuses one that would change what a live output means.

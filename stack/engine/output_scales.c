@@ -94,6 +94,9 @@ void outputs_reset(struct engine_station *own, bool all)
         outputs_follow_scales(own, present);
     }
     ramps_restart(own);
+    /* A station that is back before the next cycle must not get what has been reset. */
+    changed |= own->link.awaits_cycle;
+    own->link.awaits_cycle = false;
     if (changed) {
         link_push_outputs(&own->link);
     }

@@ -4,13 +4,10 @@
 #include "stack/engine/parts.h"
 
 /* Setting a bit changes the word around it too. */
-static bool store(struct engine_station *own, const struct signal *signal,
-                  const struct signal_value *value, struct error *error)
+static bool keeps_limits(const struct engine_station *own, const uint8_t *outputs,
+                         struct error *error)
 {
     const struct station *station = own->link.station;
-    uint8_t outputs[IMAGE_MAX_BYTES];
-    memcpy(outputs, own->link.outputs, sizeof outputs);
-    signal_put(signal, value, outputs);
     for (const struct signal *other = station->signals;
          other < station->signals + station->signal_count; other++) {
         struct field field = other->conversion.field;
@@ -21,9 +18,44 @@ static bool store(struct engine_station *own, const struct signal *signal,
             return FAIL_WITHIN(error, NOWHERE, "not set, because of %s", other->name);
         }
     }
-    memcpy(own->link.outputs, outputs, sizeof outputs);
-    link_push_outputs(&own->link);
     return true;
+}
+
+static bool is_first_start(const struct engine *engine)
+{
+    return engine->phase == ENGINE_STARTING && engine->samples.count == 0;
+}
+
+static bool may_set(const struct engine *engine, struct signal_ref ref,
+                    const struct signal_value *value, struct error *error)
+{
+    const struct engine_station *own = &engine->stations[ref.station];
+    bool edge = ref.signal->kind == SIGNAL_EDGE;
+    if (engine->trips.latch.latched) {
+        return FAIL(error, "not sent, since the trip %s holds; ask for Operate first",
+                    engine->trips.latch.trip->name);
+    }
+    if (ref.signal->interlock != NULL && value->raw != 0 &&
+        !interlock_allows(&own->link, ref.signal, engine_is_operating(engine, ref.station),
+                          error)) {
+        return false;
+    }
+    /* A tare that waited for a lost station would come when nobody expects it. */
+    if ((edge || ref.signal->resets) && !is_first_start(engine) &&
+        !engine_is_operating(engine, ref.station)) {
+        return FAIL(error, "not sent, since %s",
+                    own->link.state.exchanging ? "the bus is not in Operate"
+                                               : "the station is not in data exchange");
+    }
+    return true;
+}
+
+static void store(struct engine *engine, struct signal_ref ref, const struct signal_value *value)
+{
+    struct engine_station *own = &engine->stations[ref.station];
+    own->operated |= ref.signal->resets && !is_first_start(engine);
+    signal_put(ref.signal, value, own->link.outputs);
+    link_push_outputs(&own->link);
 }
 
 bool engine_set(struct engine *engine, struct signal_ref ref, const struct signal_value *value,
@@ -37,30 +69,65 @@ bool engine_set(struct engine *engine, struct signal_ref ref, const struct signa
     if (edge && value->raw == 0) {
         return true;
     }
-    if (engine->trips.latch.latched) {
-        return FAIL(error, "not sent, since the trip %s holds; ask for Operate first",
-                    engine->trips.latch.trip->name);
-    }
-    if (ref.signal->interlock != NULL && value->raw != 0 &&
-        !interlock_allows(&own->link, ref.signal, engine_is_operating(engine, ref.station),
-                          error)) {
+    if (!may_set(engine, ref, value, error)) {
         return false;
     }
-    /* A tare that waited for a lost station would come when nobody expects it. */
-    bool first_start = engine->phase == ENGINE_STARTING && engine->samples.count == 0;
-    if ((edge || ref.signal->resets) && !first_start && !engine_is_operating(engine, ref.station)) {
-        return FAIL(error, "not sent, since %s",
-                    own->link.state.exchanging ? "the bus is not in Operate"
-                                               : "the station is not in data exchange");
-    }
     if (!edge) {
-        own->operated |= ref.signal->resets && !first_start;
-        return store(own, ref.signal, value, error);
+        uint8_t outputs[IMAGE_MAX_BYTES];
+        memcpy(outputs, own->link.outputs, sizeof outputs);
+        signal_put(ref.signal, value, outputs);
+        if (!keeps_limits(own, outputs, error)) {
+            return false;
+        }
+        store(engine, ref, value);
+        return true;
     }
-    engine->stations[ref.station].operated |= !first_start;
+    own->operated |= !is_first_start(engine);
     return (ref.signal->sequence != NULL ? sequences_add(&own->sequences, ref.signal, outcome)
                                          : edges_add(&own->edges, ref.signal, outcome)) ||
            FAIL(error, "not sent, since %d commands are waiting already", EDGE_QUEUE);
+}
+
+static bool may_set_among(const struct engine *engine, const struct output_change *change,
+                          const struct output_change *all, size_t count, struct error *error)
+{
+    const struct engine_station *own = &engine->stations[change->ref.station];
+    bool operate = engine->phase == ENGINE_RUNNING && engine->wanted_mode == PBDP_OPERATE;
+    if (!may_set(engine, change->ref, &change->value, error)) {
+        return false;
+    }
+    /* Its part would follow the others' at some later time. */
+    if (operate && !own->link.state.exchanging) {
+        return FAIL(error, "not sent, since the station is not in data exchange");
+    }
+    uint8_t outputs[IMAGE_MAX_BYTES];
+    memcpy(outputs, own->link.outputs, sizeof outputs);
+    for (const struct output_change *other = all; other < all + count; other++) {
+        if (other->ref.station == change->ref.station) {
+            signal_put(other->ref.signal, &other->value, outputs);
+        }
+    }
+    return keeps_limits(own, outputs, error);
+}
+
+bool engine_set_together(struct engine *engine, const struct output_change *changes, size_t count,
+                         struct error *error)
+{
+    if (engine->phase > ENGINE_RUNNING) {
+        return FAIL(error, "the bus has ended");
+    }
+    for (const struct output_change *change = changes; change < changes + count; change++) {
+        if (!may_set_among(engine, change, changes, count, error)) {
+            return FAIL_WITHIN(error, NOWHERE, "%s.%s",
+                               engine->bench->stations[change->ref.station].name,
+                               change->ref.signal->name);
+        }
+    }
+    for (const struct output_change *change = changes; change < changes + count; change++) {
+        engine->stations[change->ref.station].link.awaits_cycle = true;
+        store(engine, change->ref, &change->value);
+    }
+    return true;
 }
 
 void engine_snapshot(const struct engine *engine, struct sample *sample, time_ns now)

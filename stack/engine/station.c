@@ -18,7 +18,7 @@ uint64_t link_push_outputs(struct station_link *link)
                   link->ramps.positions[i].raw);
     }
     link->outputs_version++;
-    if (!link->state.held) {
+    if (!link->state.held && !link->awaits_cycle) {
         put_outputs(link, outputs, link->outputs_version);
     }
     return link->outputs_version;

@@ -14,6 +14,7 @@ struct station_link {
     uint8_t outputs[IMAGE_MAX_BYTES]; /* what Operate sends, or what a ramp moves towards */
     struct ramps ramps;
     uint64_t outputs_version;
+    bool awaits_cycle;          /* the driver gets the outputs only at its next cycle's start */
     struct transfer *transfers; /* the first is with the driver */
 };
 

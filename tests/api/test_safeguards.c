@@ -25,6 +25,25 @@ static void a_set_keeps_to_the_limits_and_returns_when_its_ramp_begins(void **st
     pbdp_close(bus);
 }
 
+static void outputs_are_set_together_or_not_at_all(void **state)
+{
+    (void)state;
+    pbdp_bus *bus = started(BENCH, PBDP_OPERATE);
+    pbdp_output outputs[] = {{"rig.push", 20, NULL}, {"rig.slow", 0, "40000"}};
+    assert_fails(pbdp_set_together(bus, outputs, 2), PBDP_BAD_CALL, "No output was set");
+    outputs[1] = (pbdp_output){"RIG.push", 5, NULL};
+    assert_fails(pbdp_set_together(bus, outputs, 2), PBDP_BAD_CALL, "set the same bits");
+    assert_fails(pbdp_set_together(bus, outputs, 0), PBDP_BAD_CALL, "from 1 to 256");
+    assert_ok(pbdp_wait_cycle(bus, 30000));
+    assert_true(value_of(bus, "rig.push") == 0);
+    outputs[1] = (pbdp_output){"rig.slow", 0, "3"};
+    assert_ok(pbdp_set_together(bus, outputs, 2));
+    assert_true(value_of(bus, "rig.push") == 20);
+    assert_ok(pbdp_set_mode(bus, PBDP_CLEAR));
+    assert_fails(pbdp_set_together(bus, outputs, 2), PBDP_PENDING, "so are the others");
+    pbdp_close(bus);
+}
+
 static void a_trip_is_told_and_only_operate_resets_it(void **state)
 {
     (void)state;
@@ -87,6 +106,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_set_keeps_to_the_limits_and_returns_when_its_ramp_begins),
+        cmocka_unit_test(outputs_are_set_together_or_not_at_all),
         cmocka_unit_test(a_trip_is_told_and_only_operate_resets_it),
         cmocka_unit_test(a_request_for_clear_returns_after_the_safe_values),
         cmocka_unit_test(a_start_says_why_it_stays_in_clear),

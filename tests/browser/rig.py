@@ -55,16 +55,16 @@ def open_browser(downloads: Path) -> WebDriver:
 
 
 class Server:
-    def __init__(self, log: Path, *arguments: str) -> None:
+    def __init__(self, log: Path, *arguments: str, port: int = 0) -> None:
         with log.open("w") as output:
             self.process = subprocess.Popen(
-                [str(ROOT / "build/pbdp"), *arguments, "--http", "127.0.0.1:0", "--format", "none"],
+                [str(ROOT / "build/pbdp"), *arguments, "--http", f"127.0.0.1:{port}", "--format", "none"],
                 stdin=subprocess.DEVNULL, stdout=output, stderr=output)
 
         def address() -> Any:
             if self.process.poll() is not None:
                 raise AssertionError(f"pbdp ended: {log.read_text()}")
-            return re.search(r"(http://\S+)/\?token=(\w+)\n", log.read_text())
+            return re.search(r"(http://[\d.:]+)/(?:\?token=(\w+)\n| )", log.read_text())
 
         self.url, self.origin, self.token = wait_for(address, "the page's address").group(0, 1, 2)
 

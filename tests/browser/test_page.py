@@ -8,7 +8,7 @@ from urllib.error import HTTPError
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
-from rig import ROOT, PageTest, wait_for
+from rig import ROOT, PageTest, Server, wait_for
 
 NET = '[data-signal="force.net"]'
 TARE = '[data-signal="force.tare"]'
@@ -173,6 +173,36 @@ class Connection(PageTest):
         self.wait_for_text("#link", "Live")
         self.browser.get(f"{server.origin}/?token=wrong")
         self.wait_for_text("#notice", "Open the whole address that pbdp printed")
+
+    def test_a_token_that_outlives_its_run_and_a_second_bench(self) -> None:
+        token = self.folder / "token"
+        token.write_text("c2VjcmV0+/c2VjcmV0==\n")
+        first = Server(self.folder / "first", "demo", "--token-file", str(token))
+        self.addCleanup(first.kill)
+        self.browser.get(first.origin)
+        self.wait_for_text("#link", "No access")
+        self.find("#token").send_keys(token.read_text())
+        self.await_page("Live", "force")
+
+        own_tab = self.browser.current_window_handle
+        self.browser.switch_to.new_window("tab")
+        self.start("demo")
+        self.browser.close()
+        self.browser.switch_to.window(own_tab)
+        self.browser.refresh()
+        self.await_page("Live", "force")
+
+        first.kill()
+        second = Server(self.folder / "second", "demo", "--canopen", "--token-file", str(token),
+                        port=int(first.origin.rsplit(":", 1)[1]))
+        self.addCleanup(second.kill)
+        self.await_page("Live", "encoder")
+
+    def await_page(self, link: str, station: str) -> None:
+        """In one script, since the page may be loaded again at any time."""
+        wait_for(lambda: self.script(
+            "return document.querySelector('#link')?.textContent === arguments[0]"
+            " && document.querySelector(`[data-signal^='${arguments[1]}.']`) !== null", link, station), station)
 
     def test_a_read_only_server(self) -> None:
         self.start("demo", "--read-only")

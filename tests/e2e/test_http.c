@@ -465,10 +465,91 @@ static void what_a_get_returned_can_be_put_and_idle_parameters_pass(void **state
     assert_int_equal(process_stop(server, SIGINT).status, 0);
 }
 
+static void one_put_sets_several_outputs_or_none(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *second;
+        long status;
+        const char *cause;
+    } refused[] = {{"\"force.nothing\": 1", 404, "nothing"},
+                   {"\"force.net\": 1", 400, "force.net"},
+                   {"\"force.tare\": true", 400, "fire it by itself"},
+                   {"\"Öl.out\": \"ca\"", 400, "Öl.out: "},
+                   {"\"Öl.out\": null", 400, "Öl.out: its value must be"},
+                   {"\"Öl.out\": {\"valeu\": 1}", 400, "valeu"},
+                   {"\"FORCE.limit1\": 1", 400, "the same bits"}};
+    serve("--http", "0");
+    for (size_t i = 0; i < sizeof refused / sizeof *refused; i++) {
+        char body[128];
+        snprintf(body, sizeof body, "{\"values\": {\"force.limit1\": 9, %s}}", refused[i].second);
+        assert_int_equal(call("PUT", "signals", body), refused[i].status);
+        assert_contains(reply, refused[i].cause);
+        assert_contains(reply, "No output was set");
+    }
+    assert_int_equal(call("PUT", "signals", "{\"values\": {}}"), 400);
+    assert_true(json_number_value(field("GET", "signals/force.limit1", "", "stored")) == 0);
+    const char *good = "{\"values\": {\"force.limit1\": {\"value\": 1.5}, \"Öl.out\": \"cafe\"}}";
+    field("PUT", "signals", good, "signals");
+    assert_true(json_number_value(field("GET", "signals/force.limit1", "", "value")) == 1.5);
+    assert_string_equal(json_string_value(field("GET", "signals/%C3%96l.in", "", "value")), "cafe");
+    field("PUT", "mode", "{\"mode\": \"clear\"}", "mode");
+    assert_int_equal(call("PUT", "signals", good), 202);
+    assert_int_equal(process_stop(server, SIGINT).status, 0);
+}
+
+#define OWN_TOKEN "c2VjcmV0+/c2VjcmV0=="
+
+static void await_own_server(struct process process)
+{
+    server = process;
+    await_text(server.err_path, "Operate");
+    const char *address = strstr(file_text(server.err_path), "127.0.0.1:");
+    endpoint = (struct endpoint){(unsigned)strtoul(strchr(address, ':') + 1, NULL, 10), OWN_TOKEN};
+}
+
+static void a_users_token_is_never_shown_and_outlives_the_run(void **state)
+{
+    (void)state;
+    char pinned[128];
+    setenv("PBDP_HTTP_TOKEN", "the-file-comes-first", 1);
+    await_own_server(pbdp_spawn("demo", "--http", "0", "--token-file",
+                                scratch_file("token", "\xEF\xBB\xBF " OWN_TOKEN " \r\n\r\n")));
+    snprintf(pinned, sizeof pinned, "Host: localhost\r\nPbdp-Run: %s\r\n",
+             json_string_value(field("GET", "status", "", "run")));
+    assert_int_equal(call_with("GET", "mode", pinned, ""), 200);
+    assert_int_equal(exchange("GET", "/api/v1/mode?token=" OWN_TOKEN, "Host: localhost\r\n", ""),
+                     200);
+    assert_int_equal(
+        exchange("GET", "/api/v1/mode?token=the-file-comes-first", "Host: localhost\r\n", ""), 401);
+    assert_lacks(process_stop(server, SIGINT).err, "c2Vj");
+
+    setenv("PBDP_HTTP_TOKEN", OWN_TOKEN, 1);
+    await_own_server(pbdp_spawn("demo", "--http", "0"));
+    unsetenv("PBDP_HTTP_TOKEN");
+    assert_int_equal(call("GET", "mode", ""), 200);
+    assert_int_equal(call_with("POST", "signals/force.tare/fire", pinned, ""), 412);
+    assert_lacks(process_stop(server, SIGINT).err, "c2Vj");
+
+    static const char *const bad[][2] = {{"\n", "is empty"},
+                                         {"c2Vj\n", "too short"},
+                                         {OWN_TOKEN "\n" OWN_TOKEN, "more than one line"},
+                                         {OWN_TOKEN " " OWN_TOKEN, "has a space"}};
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
+        struct outcome outcome =
+            pbdp("demo", "--http", "0", "--token-file", scratch_file("token", bad[i][0]));
+        assert_int_equal(outcome.status, 2);
+        assert_contains(outcome.err, bad[i][1]);
+        assert_lacks(outcome.err, "c2Vj");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(signals_outputs_and_the_mode),
+        cmocka_unit_test(one_put_sets_several_outputs_or_none),
+        cmocka_unit_test(a_users_token_is_never_shown_and_outlives_the_run),
         cmocka_unit_test(parameters),
         cmocka_unit_test(wrong_calls_say_why),
         cmocka_unit_test(strangers_and_oversized_bodies_are_refused),

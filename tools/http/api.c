@@ -28,6 +28,7 @@ static const struct api_route routes[] = {
     {"GET", {"events"}, api_get_events, false, {0}},
     {"GET", {"stream"}, NULL, false, {0}},
     {"GET", {"signals"}, api_get_signals, true, {0}},
+    {"PUT", {"signals"}, api_put_signals, true, {"values"}},
     {"GET", {"signals", "*"}, api_get_signal, true, {0}},
     {"PUT", {"signals", "*"}, api_put_signal, true, {SIGNAL_KEYS}},
     {"POST", {"signals", "*", "fire"}, api_fire_signal, true, {0}},

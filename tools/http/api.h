@@ -13,6 +13,7 @@ enum {
 struct api_call {
     struct pbdp_bus *bus;
     bool read_only;
+    const char *run;                  /* tells this run from any other */
     const char *names[API_MAX_NAMES]; /* what the route's stars stood for */
     json_t *body;                     /* NULL if there is none */
 };
@@ -62,6 +63,13 @@ const char *api_body_value(const struct api_call *call, bool takes_unit, struct 
 bool api_body_agrees(const struct api_call *call, const char *field, const char *text,
                      struct error *error);
 
+/* The body's value for the signal of the first name. It may point into the body or into `room`. */
+bool api_signal_value(const struct api_call *call, struct signal_ref ref, struct given_value *given,
+                      struct error *room, struct error *error);
+
+/* The answer to a set whose status is not PBDP_OK. */
+struct api_answer api_unconfirmed(pbdp_status status, const struct error *error);
+
 json_t *api_event_json(const struct event *event, uint64_t id);
 
 struct api_answer api_get_status(const struct api_call *call);
@@ -74,6 +82,7 @@ struct api_answer api_get_events(const struct api_call *call);
 struct api_answer api_get_signals(const struct api_call *call);
 struct api_answer api_get_signal(const struct api_call *call);
 struct api_answer api_put_signal(const struct api_call *call);
+struct api_answer api_put_signals(const struct api_call *call);
 struct api_answer api_fire_signal(const struct api_call *call);
 
 struct api_answer api_get_objects(const struct api_call *call);

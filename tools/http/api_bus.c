@@ -46,18 +46,18 @@ struct api_answer api_get_status(const struct api_call *call)
                                         json_printable(bus->port), "baud", (int)bus->baud));
     }
     json_int_t cycle = (json_int_t)status.samples;
-    return api_ok(
-        json_pack("{s:s, s:o, s:o, s:i, s:b, s:s, s:I, s:o?, s:I, s:I, s:o?, s:o, s:b, s:o?}",
-                  "version", PBDP_VERSION_TEXT, "bench", json_printable(bench->file), "port",
-                  json_printable(bench->bus.port), "baud", (int)bench->bus.baud, "read_only",
-                  call->read_only, "mode", mode_name(status.mode), "cycle", cycle, "time",
-                  cycle > 0 ? json_seconds(clock_now() - status.origin) : NULL, "skipped_cycles",
-                  (json_int_t)status.skipped_cycles, "stray_bytes", (json_int_t)status.stray_bytes,
-                  "cycle_time",
-                  timed ? json_pack("{s:f, s:f, s:f, s:f}", "min", times[0], "median", times[1],
-                                    "p99", times[2], "max", times[3])
-                        : NULL,
-                  "buses", buses, "safe", status.held, "trip", trip_json(call->bus)));
+    return api_ok(json_pack(
+        "{s:s, s:o, s:o, s:i, s:b, s:s, s:I, s:o?, s:I, s:I, s:o?, s:o, s:b, s:o?, s:s}", "version",
+        PBDP_VERSION_TEXT, "bench", json_printable(bench->file), "port",
+        json_printable(bench->bus.port), "baud", (int)bench->bus.baud, "read_only", call->read_only,
+        "mode", mode_name(status.mode), "cycle", cycle, "time",
+        cycle > 0 ? json_seconds(clock_now() - status.origin) : NULL, "skipped_cycles",
+        (json_int_t)status.skipped_cycles, "stray_bytes", (json_int_t)status.stray_bytes,
+        "cycle_time",
+        timed ? json_pack("{s:f, s:f, s:f, s:f}", "min", times[0], "median", times[1], "p99",
+                          times[2], "max", times[3])
+              : NULL,
+        "buses", buses, "safe", status.held, "trip", trip_json(call->bus), "run", call->run));
 }
 
 static json_t *station_json(struct pbdp_bus *bus, size_t index)

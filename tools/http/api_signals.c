@@ -159,6 +159,31 @@ static bool names_agree(const struct api_call *call, struct signal_ref ref, stru
             api_body_agrees(call, "name", name.text, error));
 }
 
+bool api_signal_value(const struct api_call *call, struct signal_ref ref, struct given_value *given,
+                      struct error *room, struct error *error)
+{
+    const json_t *value = json_object_get(call->body, "value");
+    if (ref.signal->kind == SIGNAL_BYTES && json_is_number(value)) {
+        return FAIL(error, "bytes are given as a string of hex");
+    }
+    if (json_is_boolean(value) && ref.signal->conversion.name_count > 0) {
+        /* It could mean 1, or the value that is called "on". */
+        return FAIL(error, "this output has named values; give a name or a number");
+    }
+    if (api_body_number(call, given)) {
+        return true;
+    }
+    const char *text = api_body_value(call, ref.signal->kind != SIGNAL_BYTES, room, error);
+    return text != NULL && bus_parse_value(call->bus, call->names[0], text, &ref, given, error);
+}
+
+struct api_answer api_unconfirmed(pbdp_status status, const struct error *error)
+{
+    return status == PBDP_PENDING
+               ? (struct api_answer){MHD_HTTP_ACCEPTED, json_pack("{s:s}", "pending", error->text)}
+               : api_failure(status, error);
+}
+
 static struct api_answer set_signal(const struct api_call *call, bool fire)
 {
     struct signal_ref ref;
@@ -176,16 +201,9 @@ static struct api_answer set_signal(const struct api_call *call, bool fire)
                           fire ? "this output holds a value; set it with PUT"
                                : "this control bit acts once; POST to its path and /fire");
     }
-    if (ref.signal->kind == SIGNAL_BYTES && json_is_number(json_object_get(call->body, "value"))) {
-        return api_refuse(MHD_HTTP_BAD_REQUEST, "bytes are given as a string of hex");
-    }
     struct given_value given = {.number = 1};
-    if (!fire && !api_body_number(call, &given)) {
-        const char *text = api_body_value(call, ref.signal->kind != SIGNAL_BYTES, &room, &error);
-        if (text == NULL ||
-            !bus_parse_value(call->bus, call->names[0], text, &ref, &given, &error)) {
-            return api_failure(PBDP_BAD_CALL, &error);
-        }
+    if (!fire && !api_signal_value(call, ref, &given, &room, &error)) {
+        return api_failure(PBDP_BAD_CALL, &error);
     }
     const json_t *value = json_object_get(call->body, "value");
     if (!fire && json_is_boolean(value) && given.number != json_is_true(value)) {
@@ -194,11 +212,8 @@ static struct api_answer set_signal(const struct api_call *call, bool fire)
             "on and off are names of other values than 1 and 0 here; give a name or a number");
     }
     pbdp_status status = bus_set(call->bus, call->names[0], &given, true, &error);
-    if (status == PBDP_PENDING) {
-        return (struct api_answer){MHD_HTTP_ACCEPTED, json_pack("{s:s}", "pending", error.text)};
-    }
     if (status != PBDP_OK) {
-        return api_failure(status, &error);
+        return api_unconfirmed(status, &error);
     }
     bus_wait_for_effect(call->bus);
     return fire ? api_ok(json_pack("{s:o}", "fired", json_printable(call->names[0])))

@@ -9,6 +9,7 @@
 #include <sys/random.h>
 #include <unistd.h>
 
+#include "base/name.h"
 #include "base/number.h"
 
 struct name {
@@ -61,6 +62,46 @@ static int open_socket(const char *name, int64_t port, char *bound_port, size_t 
     return good ? fd : -1;
 }
 
+static bool make_random(char *text, size_t digits, struct error *error)
+{
+    uint8_t bytes[16];
+    if (getrandom(bytes, sizeof bytes, 0) != (ssize_t)sizeof bytes) {
+        return FAIL(error, "no random token can be made: %s", strerror(errno));
+    }
+    snprintf(text, digits + 1, "%s", hex_compact(bytes, digits / 2).text);
+    return true;
+}
+
+bool guard_take_token(struct guard *guard, const struct secret *token, struct error *error)
+{
+    if (!make_random(guard->run, sizeof guard->run - 1, error)) {
+        return false;
+    }
+    if (token->origin == NULL) {
+        return make_random(guard->token, 32, error);
+    }
+    struct secret copy = *token;
+    const char *text = text_trim(copy.text);
+    size_t length = strlen(text);
+    for (size_t i = 0; i < length; i++) {
+        if ((unsigned char)text[i] <= ' ' || (unsigned char)text[i] > '~') {
+            return FAIL(error,
+                        "the token in %s has a space or a character that is not ASCII, which an "
+                        "HTTP header cannot carry",
+                        token->origin);
+        }
+    }
+    if (length < TOKEN_MIN_LENGTH || length > TOKEN_MAX_LENGTH) {
+        return FAIL(error,
+                    "the token in %s is too %s; it needs from %d to %d characters. `openssl rand "
+                    "-hex 16` makes one",
+                    token->origin, length < TOKEN_MIN_LENGTH ? "short" : "long", TOKEN_MIN_LENGTH,
+                    TOKEN_MAX_LENGTH);
+    }
+    memcpy(guard->token, text, length + 1);
+    return true;
+}
+
 static bool prepare(struct guard *guard, const char *where, struct name *name, int64_t *port,
                     struct error *error)
 {
@@ -73,11 +114,6 @@ static bool prepare(struct guard *guard, const char *where, struct name *name, i
         return FAIL(error, "\"%s\" is no numeric address; write PORT, 0.0.0.0:PORT or [::1]:PORT",
                     name->text);
     }
-    uint8_t secret[(sizeof guard->token - 1) / 2];
-    if (getrandom(secret, sizeof secret, 0) != (ssize_t)sizeof secret) {
-        return FAIL(error, "no random token can be made: %s", strerror(errno));
-    }
-    memcpy(guard->token, hex_compact(secret, sizeof secret).text, sizeof guard->token);
     return parse_integer(colon != NULL ? colon + 1 : where, 0, UINT16_MAX, port, error) ||
            FAIL_WITHIN(error, NOWHERE, "port");
 }
@@ -139,7 +175,8 @@ bool guard_knows_token(const struct guard *guard, const char *token)
     /* In constant time, so the token cannot be guessed a character at a time. */
     volatile int difference = 0;
     for (size_t i = 0; token[i] != '\0'; i++) {
-        difference |= token[i] ^ guard->token[i];
+        /* A query turns the + of a Base64 token into a space. */
+        difference |= (token[i] == ' ' ? '+' : token[i]) ^ guard->token[i];
     }
     return difference == 0;
 }

@@ -204,7 +204,9 @@ static bool read_request(struct MHD_Connection *connection, const struct exchang
 static enum MHD_Result respond_call(struct MHD_Connection *connection, struct exchange *exchange,
                                     const char *method, const char *path)
 {
-    struct api_call call = {.bus = exchange->server->bus, .read_only = exchange->server->read_only};
+    struct api_call call = {.bus = exchange->server->bus,
+                            .read_only = exchange->server->read_only,
+                            .run = exchange->server->guard.run};
     struct api_answer answer;
     struct error error;
     bool wait = false;
@@ -262,8 +264,14 @@ static struct api_answer admit(const struct http_server *server, struct MHD_Conn
     if (strncmp(path, "/api", strlen("/api")) == 0 &&
         (!guard_knows_token(&server->guard, token) ||
          (second_token != NULL && !guard_knows_token(&server->guard, second_token)))) {
-        return api_refuse(MHD_HTTP_UNAUTHORIZED, "the token is missing or wrong; send the one that "
-                                                 "pbdp printed as `Authorization: Bearer TOKEN`");
+        return api_refuse(MHD_HTTP_UNAUTHORIZED,
+                          "the token is missing or wrong; send the one that "
+                          "pbdp printed or was given as `Authorization: Bearer TOKEN`");
+    }
+    const char *run = header(connection, "Pbdp-Run");
+    if (run != NULL && strcmp(run, server->guard.run) != 0) {
+        return api_refuse(MHD_HTTP_PRECONDITION_FAILED,
+                          "not carried out, since Pbdp-Run names another run than this one");
     }
     if (length != NULL && strtoull(length, NULL, 10) > MAX_BODY) {
         return refuse_oversized();
@@ -329,11 +337,13 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
 }
 
 struct http_server *http_start(struct pbdp_bus *bus, const char *where, bool read_only,
-                               struct error *error)
+                               const struct secret *token, struct error *error)
 {
     struct http_server *server = calloc(1, sizeof *server);
     error_set(error, NOWHERE, "the server could not be started");
-    int fd = server != NULL ? guard_listen(&server->guard, where, error) : -1;
+    int fd = server != NULL && guard_take_token(&server->guard, token, error)
+                 ? guard_listen(&server->guard, where, error)
+                 : -1;
     if (fd >= 0) {
         server->bus = bus;
         server->read_only = read_only;
@@ -349,8 +359,13 @@ struct http_server *http_start(struct pbdp_bus *bus, const char *where, bool rea
         free(server);
         return NULL;
     }
-    print_line(stderr, "live page: http://%s/?token=%s", server->guard.authority,
-               server->guard.token);
+    if (token->origin != NULL) {
+        print_line(stderr, "live page: http://%s/ (with the token in %s)", server->guard.authority,
+                   token->origin);
+    } else {
+        print_line(stderr, "live page: http://%s/?token=%s", server->guard.authority,
+                   server->guard.token);
+    }
     if (!server->guard.loopback) {
         print_line(
             stderr,

@@ -3,12 +3,14 @@
 #define TOOLS_HTTP_SERVER_H
 
 #include "stack/bus/watch.h"
+#include "tools/cli/secret.h"
 
 struct http_server;
 
-/* Listens on [ADDRESS:]PORT, and prints the page's address. NULL is a failure. */
+/* Listens on [ADDRESS:]PORT, and prints the page's address, with the token unless it is the
+ * user's. NULL is a failure. */
 struct http_server *http_start(struct pbdp_bus *bus, const char *where, bool read_only,
-                               struct error *error);
+                               const struct secret *token, struct error *error);
 
 /* Once the bus has ended, or if it was never started. NULL is allowed. */
 void http_stop(struct http_server *server);

@@ -208,9 +208,14 @@ static bool start_server(struct run *run, const struct arguments *arguments, str
     const char *where = option_text(arguments, "http");
     bool read_only = option_text(arguments, "read-only") != NULL;
     if (where == NULL) {
-        return !read_only || FAIL(error, "--read-only goes with --http");
+        return (!read_only && option_text(arguments, "token-file") == NULL) ||
+               FAIL(error, "--%s goes with --http", read_only ? "read-only" : "token-file");
     }
-    run->server = http_start(run->bus, where, read_only, error);
+    struct secret token;
+    if (!secret_read(arguments, "token-file", "PBDP_HTTP_TOKEN", &token, error)) {
+        return false;
+    }
+    run->server = http_start(run->bus, where, read_only, &token, error);
     return run->server != NULL || FAIL_WITHIN(error, NOWHERE, "--http");
 }
 

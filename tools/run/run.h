@@ -14,6 +14,7 @@
     {"output", "FILE", "log to a file, as CSV unless its name or --format says jsonl", false},     \
     FORCE_OPTION, TRACE_OPTION,                                                                     \
     {"http", "[ADDRESS:]PORT", "serve a live page and an HTTP API", false},                        \
+    {"token-file", "FILE", "their token; else $PBDP_HTTP_TOKEN, or a random one", false},          \
     {"read-only", NULL, "let that page and API change nothing", false},                            \
     {"format", "FORMAT", "table (the default), csv, jsonl or none", false}
 /* clang-format on */

@@ -10,7 +10,8 @@ export class Refusal extends Error {
 }
 
 function takeToken() {
-  const given = new URLSearchParams(location.search).get("token");
+  // A token has no spaces, but one in Base64 has plus signs.
+  const given = new URLSearchParams(location.search.replaceAll("+", "%2B")).get("token");
   try {
     if (given !== null) {
       sessionStorage.setItem("token", given);
@@ -23,8 +24,26 @@ function takeToken() {
   }
 }
 
-// Encoded, since a mistyped token may hold characters that a header cannot.
-const authorization = `Bearer ${encodeURIComponent(takeToken().trim())}`;
+/** Loads the page again with this token. @param {string} token */
+export function useToken(token) {
+  try {
+    sessionStorage.setItem("token", token);
+    location.reload();
+  } catch {
+    location.replace(`?token=${encodeURIComponent(token)}`);
+  }
+}
+
+/**
+ * A mistyped token may hold characters that a header cannot.
+ * @type {Record<string, string>}
+ */
+const headers = { authorization: `Bearer ${takeToken().trim().replace(/[^ -~]/g, "\t")}` };
+
+/** A token may outlive a run. From now on, any later run refuses this page's calls with 412. */
+export async function keepToThisRun() {
+  headers["pbdp-run"] = headers["pbdp-run"] ?? (await get("/status")).run;
+}
 
 let calls = new AbortController();
 
@@ -36,7 +55,7 @@ export function abandonCalls() {
 
 /** @param {string} path @param {RequestInit} [options] */
 export async function request(path, options = {}) {
-  const response = await fetch(`/api/v1${path}`, { ...options, signal: calls.signal, headers: { authorization } });
+  const response = await fetch(`/api/v1${path}`, { ...options, signal: calls.signal, headers });
   if (!response.ok) {
     const answer = await response.json().catch(() => ({}));
     throw new Refusal(response.status, answer.error ?? `HTTP status ${response.status}`);

@@ -1,5 +1,5 @@
 // Keeps the page connected: polls the bench's state, reads the stream, and starts over if either fails.
-import { Refusal, abandonCalls, get, request } from "./client.js";
+import { Refusal, abandonCalls, get, keepToThisRun, request } from "./client.js";
 
 const POLL_MS = 200;
 const RETRY_MS = 1000;
@@ -96,6 +96,7 @@ async function follow(listener, response) {
 async function attend(listener) {
   const session = { over: false };
   try {
+    await unlessSilent(keepToThisRun());
     const response = await unlessSilent(request("/stream"));
     await refresh(listener);
     const stream = follow(listener, response);
@@ -122,6 +123,11 @@ export async function stayConnected(listener) {
     } catch (error) {
       if (error instanceof Refusal && error.status === 401) {
         listener.onDown("refused", "");
+        return;
+      }
+      if (error instanceof Refusal && error.status === 412) {
+        // Another run, which may have other stations.
+        location.reload();
         return;
       }
       listener.onDown(ended ? "ended" : "lost", error instanceof Refusal ? error.message : "");

@@ -1,4 +1,5 @@
 // Builds the page from the first snapshot, and keeps it in step with the connection.
+import { useToken } from "./client.js";
 import { stayConnected } from "./connection.js";
 import { find, show } from "./dom.js";
 import { addEvents } from "./events.js";
@@ -22,13 +23,14 @@ const LINKS = {
   ended: {
     label: "Ended",
     tone: "warning",
-    notice: "The run has ended. For a new run, open the address that pbdp prints when it starts.",
+    notice: "The run has ended. A new run with the same port and token will appear here. "
+      + "For any other, open the address that pbdp prints when it starts.",
   },
   refused: {
     label: "No access",
     tone: "error",
-    notice: "The token is missing or wrong; each run has a new one. "
-      + "Open the whole address that pbdp printed after “live page:”.",
+    notice: "The token is missing or wrong. Open the whole address that pbdp printed after “live page:”, "
+      + "or enter the token that you gave it.",
   },
 };
 
@@ -38,6 +40,7 @@ function showLink(link, mayCommand, reason) {
   document.body.dataset.link = link;
   show(find("link", HTMLElement), label, tone);
   show(find("notice", HTMLElement), reason ? `${notice} It said: ${reason}` : notice, tone);
+  find("access", HTMLElement).hidden = link !== "refused";
   for (const controls of document.querySelectorAll("fieldset.commands")) {
     controls.toggleAttribute("disabled", !mayCommand);
   }
@@ -56,12 +59,12 @@ function signalsOf({ signals }, name) {
   return signals.filter(({ station }) => station === name);
 }
 
-/** A token is good for one run, so the stations and signals never change under a page. */
+/** A page keeps to one run, so the stations and signals never change under it. */
 class Bench {
   /** @param {Snapshot} snapshot */
   constructor(snapshot) {
     const { status, stations, signals } = snapshot;
-    document.title = `${status.bench} · pbdp`;
+    document.title = `${status.bench} · ${location.host} · pbdp`;
     const buses = status.buses.map((bus) => `${bus.port} · ${bus.baud / 1000} kbit/s`);
     show(find("bench", HTMLElement), [status.bench, ...buses].join(" · "));
     find("read-only", HTMLElement).hidden = !status.read_only;
@@ -114,6 +117,11 @@ class Bench {
 
 /** @type {Bench | undefined} */
 let bench;
+
+find("access", HTMLFormElement).addEventListener("submit", (event) => {
+  event.preventDefault();
+  useToken(find("token", HTMLInputElement).value);
+});
 
 stayConnected({
   onSnapshot(snapshot) {

@@ -154,6 +154,22 @@ PBDP_API pbdp_status pbdp_set_bytes(pbdp_bus *bus, const char *signal, const uin
 /* As pbdp_set, from a text: a value's name, "2.5 kN", "0x047E", "on", or hex for bytes. */
 PBDP_API pbdp_status pbdp_set_text(pbdp_bus *bus, const char *signal, const char *text);
 
+typedef struct pbdp_output {
+    const char *signal;
+    double value;
+    const char *text; /* if not NULL, in place of the value: "2.5 kN", a value's name, or hex */
+} pbdp_output;
+
+/*
+ * Sets up to 256 outputs from the start of one cycle, and blocks as pbdp_set does. All are checked
+ * first, and if one is refused, none is set. With several buses, each sends its part from the start
+ * of its own next cycle. Outside Operate all are kept for later, and the status is PBDP_PENDING.
+ * Errors: as pbdp_set; PBDP_BAD_CALL for a control bit that is fired, or two outputs that share a
+ * bit; PBDP_DEVICE_FAILED in Operate if one of the stations is away. If a station fails after the
+ * check, the message names the outputs that did go out. Also PBDP_NO_MEMORY.
+ */
+PBDP_API pbdp_status pbdp_set_together(pbdp_bus *bus, const pbdp_output *outputs, size_t count);
+
 /*
  * Fires a control bit such as "force.tare" once, and blocks until the slave has confirmed it and
  * one more cycle is complete. It is never kept for later, and never repeated.
