@@ -122,6 +122,13 @@ void pbdp_close(pbdp_bus *bus)
     bus_free(bus);
 }
 
+void pbdp_end(pbdp_bus *bus)
+{
+    if (bus != NULL) {
+        bus_request_stop(bus);
+    }
+}
+
 pbdp_status pbdp_set_mode(pbdp_bus *bus, pbdp_mode mode)
 {
     if (bus == NULL) {

@@ -36,6 +36,8 @@ pbdp_status pbdp_get_data_unit(pbdp_bus *bus, const char *station, pbdp_data_uni
         return api_give_bytes(dp->cfg, dp->cfg_length, bytes, capacity, length);
     case PBDP_INITIAL_OUTPUTS:
         return api_give_bytes(own->initial_outputs, own->output_length, bytes, capacity, length);
+    case PBDP_EXT_SET_PRM:
+        return api_give_bytes(dp->ext_prm, dp->ext_prm_length, bytes, capacity, length);
     default:
         return api_fail(PBDP_BAD_CALL, "%d is no data unit", (int)unit);
     }

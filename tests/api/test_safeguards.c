@@ -102,6 +102,26 @@ static void a_start_says_why_it_stays_in_clear(void **state)
     pbdp_close(bus);
 }
 
+static void an_end_sends_the_safe_values_and_leaves_the_bus_to_be_read(void **state)
+{
+    (void)state;
+    pbdp_bus *bus = started(BENCH, PBDP_OPERATE);
+    pbdp_snapshot *snapshot = NULL;
+    pbdp_status status = PBDP_OK;
+    bool sent = false;
+    assert_ok(pbdp_snapshot_take(bus, &snapshot));
+    pbdp_end(NULL);
+    pbdp_end(bus);
+    for (double value = 0; (status = pbdp_snapshot_next(snapshot, 30000)) == PBDP_OK;) {
+        sent |= pbdp_snapshot_get(snapshot, "rig.load", &value) == PBDP_OK && value == 7;
+    }
+    assert_true(sent);
+    assert_int_equal(status, PBDP_BUS_FAILED);
+    assert_int_equal(pbdp_set_mode(bus, PBDP_OPERATE), PBDP_BUS_FAILED);
+    pbdp_snapshot_free(snapshot);
+    pbdp_close(bus);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -110,6 +130,7 @@ int main(void)
         cmocka_unit_test(a_trip_is_told_and_only_operate_resets_it),
         cmocka_unit_test(a_request_for_clear_returns_after_the_safe_values),
         cmocka_unit_test(a_start_says_why_it_stays_in_clear),
+        cmocka_unit_test(an_end_sends_the_safe_values_and_leaves_the_bus_to_be_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -95,6 +95,13 @@ PBDP_API pbdp_status pbdp_start(pbdp_bus *bus, pbdp_mode mode);
 PBDP_API void pbdp_close(pbdp_bus *bus);
 
 /*
+ * Begins the same stop, for good, but doesn't block and frees nothing. Once it is over, calls that
+ * block in other threads fail, and pbdp_next_event gives the last events and then PBDP_BUS_FAILED.
+ * A signal handler may call it. pbdp_close must still follow. NULL is allowed.
+ */
+PBDP_API void pbdp_end(pbdp_bus *bus);
+
+/*
  * Blocks until the bus is in that mode and, but for Stop, has run a cycle in it. Leaving Operate
  * takes effect at once, though the mode stays Operate while safe values are sent. From Stop, the
  * stations are first brought up as in pbdp_start. Operate resets a trip.

@@ -21,7 +21,8 @@ extern "C" {
 typedef enum pbdp_data_unit {
     PBDP_SET_PRM = 0, /* an ident number that is to be taken from the device stands as 0000 */
     PBDP_CHK_CFG = 1,
-    PBDP_INITIAL_OUTPUTS = 2
+    PBDP_INITIAL_OUTPUTS = 2,
+    PBDP_EXT_SET_PRM = 3 /* empty unless the station has `ext_prm` */
 } pbdp_data_unit;
 
 /* A station's data unit, without frame or SAPs. The bus need only be open, not started. */
