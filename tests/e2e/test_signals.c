@@ -133,10 +133,11 @@ static void the_stubs_of_vendors_files_load(void **state)
             files++;
         } else {
             assert_true(strstr(outcome.err, "is a PROFIsafe module") != NULL ||
+                        strstr(outcome.err, "describes a master") != NULL ||
                         strstr(outcome.err, "has no modules") != NULL);
         }
     }
-    assert_true(files >= 150);
+    assert_true(files >= 156);
 }
 
 int main(void)
