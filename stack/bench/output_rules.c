@@ -100,11 +100,16 @@ static bool read_rate(struct bench_reader *reader, struct station *station,
            FAIL(reader->error, "it must be above 0, and holds for rising and falling alike");
 }
 
-/* A later one wins where they share bits. It may lie outside the limits. */
+/* It may lie outside the limits. Bits come after whole words, so that they win. */
 static bool add_safe_value(struct bench_reader *reader, struct station *station,
                            const struct signal *signal, const char *text)
 {
     struct safe_value *safe = &station->safe_values[station->safe_value_count++];
+    for (; safe > station->safe_values && signal->conversion.field.bit_count == 0 &&
+           safe[-1].signal->conversion.field.bit_count > 0;
+         safe--) {
+        *safe = safe[-1];
+    }
     struct signal unlimited = *signal;
     struct signal_value value = {0};
     unlimited.limits = (struct limits){0};

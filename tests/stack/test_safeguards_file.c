@@ -81,6 +81,16 @@ static void no_value_is_rounded_across_a_limit(void **state)
     assert_int_equal(raw_for(bench, "d.level", 0.1), 0x3DCCCCCD);
 }
 
+static void a_bits_safe_value_wins_over_its_words(void **state)
+{
+    (void)state;
+    struct engine *engine = engine_create(
+        must_parse("[station d]\naddress = 3\ncfg = 60\noutput.word = uint16 offset=0\n"
+                   "output.on = uint16 offset=0 bit=0\nsafe.on = off\nsafe.word = 0x047F\n"));
+    assert_memory_equal(engine->stations->link.state.safe_outputs, "\x04\x7E", 2);
+    engine_free(engine);
+}
+
 static void a_run_on_one_bus_drops_no_trip(void **state)
 {
     (void)state;
@@ -101,6 +111,7 @@ int main(void)
         cmocka_unit_test(lines_that_protect_nothing_get_a_warning),
         cmocka_unit_test(auto_clear_is_on_with_safe_values_or_trips_only),
         cmocka_unit_test(no_value_is_rounded_across_a_limit),
+        cmocka_unit_test(a_bits_safe_value_wins_over_its_words),
         cmocka_unit_test(a_run_on_one_bus_drops_no_trip),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
