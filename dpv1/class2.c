@@ -43,6 +43,7 @@ void dpv1_class2_submit(struct dpv1_class2 *connection, struct dpv1_job *job)
         job->outcome = DPV1_CANCELLED;
         job->in_doubt = false;
     } else {
+        connection->brief = job->brief;
         dpv1_queue_add(&connection->queue, job);
     }
 }
@@ -108,7 +109,7 @@ bool dpv1_class2_next(struct dpv1_class2 *connection, time_ns now, struct fdl_re
     if (connection->state == DPV1_CLASS2_CLOSED && has_job) {
         enter(connection, DPV1_CLASS2_FINDING, now);
     } else if (connection->state == DPV1_CLASS2_OPEN && !has_job && now >= idle_due(connection)) {
-        enter(connection, DPV1_CLASS2_IDLING, now);
+        enter(connection, connection->brief ? DPV1_CLASS2_ABORTING : DPV1_CLASS2_IDLING, now);
     }
     if (connection->state != DPV1_CLASS2_CLOSED && now < connection->not_before) {
         *wake = time_earlier(*wake, connection->not_before);

@@ -25,6 +25,7 @@ struct dpv1_class2 {
     bool has_ident;
     uint16_t ident;
     bool closing;
+    bool brief;      /* as its latest job */
     bool shares_bus; /* with cyclic traffic, which each unanswered request holds up */
 
     bool sent; /* the state's own request; only polls follow */

@@ -49,6 +49,7 @@ struct dpv1_job {
     uint8_t data[DPV1_MAX_DATA];
     size_t length; /* to write, or the most to read; afterwards, of the data that came */
     struct dpv1_call call;
+    bool brief;     /* its class 2 connection is closed after it, and not kept alive */
     bool essential; /* worth a restart of the slave, if its class 1 channel is closed */
 
     enum dpv1_outcome outcome;

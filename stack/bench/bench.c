@@ -270,6 +270,9 @@ static bool read_bench(struct bench_reader *reader, struct source source)
             return FAIL_WITHIN(reader->error, section->place, "%s", "");
         }
     }
+    char *text = source_decode(source, reader->error);
+    bench->text = text != NULL ? arena_text(&bench->arena, text) : NULL;
+    free(text);
     bench->file = arena_text(&bench->arena, source.name);
     bench->stations = arena_alloc(&bench->arena, sections.count, sizeof *bench->stations);
     if (bench->file == NULL || bench->stations == NULL) {

@@ -104,7 +104,8 @@ struct bench_bus {
 struct bench {
     struct arena arena;
     const char *file;
-    int priority; /* of a bus's thread under SCHED_FIFO; 0 is the usual scheduling */
+    const char *text; /* the file's, as UTF-8; NULL if it is of no file */
+    int priority;     /* of a bus's thread under SCHED_FIFO; 0 is the usual scheduling */
     bool lock_memory;
     time_ns auto_clear; /* 0 is off */
     time_ns safe_time;

@@ -196,6 +196,9 @@ bool engine_set_mode(struct engine *engine, pbdp_mode mode, struct error *error)
     if (engine->phase > ENGINE_RUNNING) {
         return FAIL(error, "the bus has ended");
     }
+    if (mode == PBDP_OPERATE && engine->plan.clear_only) {
+        return FAIL(error, "this run is in Clear only; for Operate, start it without --clear-only");
+    }
     bool running = engine->phase == ENGINE_RUNNING;
     if (running && mode == PBDP_OPERATE && !engine_is_live(engine) &&
         !engine_may_operate(engine, error)) {

@@ -10,6 +10,7 @@ struct engine_plan {
     pbdp_mode mode;   /* taken once the stations are up, or known not to come */
     uint64_t cycles;  /* after which it ends by itself; 0 for no limit */
     time_ns duration; /* likewise */
+    bool clear_only;  /* Operate is refused, whoever asks */
 };
 
 static inline const char *mode_name(pbdp_mode mode)

@@ -16,6 +16,7 @@ struct station_counters {
 struct station_details {
     struct station_counters counters;
     time_ns last_request;
+    uint16_t ident; /* of a PROFIBUS slave that has exchanged data */
     bool faulty;
     struct error problem;   /* why it is not in data exchange, and what to do */
     struct error diagnosis; /* the device's own, or empty */

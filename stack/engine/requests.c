@@ -31,6 +31,9 @@ static bool may_set(const struct engine *engine, struct signal_ref ref,
 {
     const struct engine_station *own = &engine->stations[ref.station];
     bool edge = ref.signal->kind == SIGNAL_EDGE;
+    if (engine->plan.clear_only) {
+        return FAIL(error, "not sent, since this run is in Clear only");
+    }
     if (engine->trips.latch.latched) {
         return FAIL(error, "not sent, since the trip %s holds; ask for Operate first",
                     engine->trips.latch.trip->name);

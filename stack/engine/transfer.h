@@ -41,6 +41,7 @@ struct transfer {
     bool in_blocks;   /* by block transfer, if the node has that */
 
     bool standalone; /* on a connection of its own, which works in any mode */
+    bool brief;      /* that connection is given back soon after, for other masters */
     bool essential;  /* worth a restart of the station, if that is what it takes */
 
     /* The driver's: */

@@ -74,6 +74,7 @@ pbdp_status access_transfer(struct access *access, struct error *error)
     struct pbdp_bus *bus = access->bus;
     struct transfer *transfer = &access->last;
     transfer->standalone = access->standalone;
+    transfer->brief = access->brief;
     transfer->outcome = TRANSFER_BROKEN;
     bus_lock(bus);
     pbdp_status status = bus_check_alive(bus, error);

@@ -17,6 +17,7 @@ struct access {
     struct pbdp_bus *bus;
     size_t station;
     bool standalone;
+    bool brief;           /* as a transfer's */
     struct transfer last; /* the latest, for its outcome */
     bool has_ident;       /* once a transfer has reached the device */
     uint16_t ident;

@@ -6,6 +6,21 @@
 #include "stack/port/clock.h"
 #include "tools/cli/print.h"
 
+const char *event_level_name(const struct event *event)
+{
+    static const char *const levels[] = {
+        [EVENT_INFO] = "info", [EVENT_WARNING] = "warning", [EVENT_ERROR] = "error"};
+    return levels[event->level];
+}
+
+const char *event_kind_name(const struct event *event)
+{
+    static const char *const kinds[] = {
+        [EVENT_BUS] = "bus",         [EVENT_STATION] = "station", [EVENT_DIAGNOSIS] = "diagnosis",
+        [EVENT_COMMAND] = "command", [EVENT_ALARM] = "alarm",     [EVENT_TRIP] = "trip"};
+    return kinds[event->kind];
+}
+
 bool event_printer_has_news(const struct event_printer *printer)
 {
     return bus_status(printer->bus).events != printer->cursor;
@@ -15,9 +30,9 @@ static void print_event(const struct event *event)
 {
     struct timespec when = clock_timespec(event->calendar);
     struct tm local;
-    char time_of_day[16] = "";
-    strftime(time_of_day, sizeof time_of_day, "%H:%M:%S", localtime_r(&when.tv_sec, &local));
-    print_line(stderr, "%s.%03ld %s%s", time_of_day, when.tv_nsec / 1000000,
+    char date[32] = "";
+    strftime(date, sizeof date, "%Y-%m-%d %H:%M:%S", localtime_r(&when.tv_sec, &local));
+    print_line(stderr, "%s.%03ld %s%s", date, when.tv_nsec / 1000000,
                event->level == EVENT_ERROR     ? "error: "
                : event->level == EVENT_WARNING ? "warning: "
                                                : "",

@@ -10,6 +10,10 @@ struct event_printer {
     uint64_t cursor;
 };
 
+/* As JSON has them. */
+const char *event_level_name(const struct event *event);
+const char *event_kind_name(const struct event *event);
+
 bool event_printer_has_news(const struct event_printer *printer);
 void event_printer_flush(struct event_printer *printer);
 

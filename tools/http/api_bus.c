@@ -6,6 +6,7 @@
 #include "stack/bench/names.h"
 #include "stack/fieldbus.h"
 #include "stack/port/clock.h"
+#include "tools/cli/bus_events.h"
 #include "tools/cli/print.h"
 #include "tools/http/api.h"
 
@@ -117,18 +118,13 @@ struct api_answer api_put_mode(const struct api_call *call)
 
 json_t *api_event_json(const struct event *event, uint64_t id)
 {
-    static const char *const levels[] = {
-        [EVENT_INFO] = "info", [EVENT_WARNING] = "warning", [EVENT_ERROR] = "error"};
-    static const char *const kinds[] = {
-        [EVENT_BUS] = "bus",         [EVENT_STATION] = "station", [EVENT_DIAGNOSIS] = "diagnosis",
-        [EVENT_COMMAND] = "command", [EVENT_ALARM] = "alarm",     [EVENT_TRIP] = "trip"};
     struct timespec when = clock_timespec(event->calendar);
     struct tm utc;
     char seconds[32] = "";
     strftime(seconds, sizeof seconds, "%Y-%m-%dT%H:%M:%S", gmtime_r(&when.tv_sec, &utc));
     return json_pack("{s:I, s:o, s:s, s:s, s:s?, s:s}", "id", (json_int_t)id, "time",
                      json_sprintf("%s.%03ldZ", seconds, when.tv_nsec / 1000000), "level",
-                     levels[event->level], "kind", kinds[event->kind], "station",
+                     event_level_name(event), "kind", event_kind_name(event), "station",
                      event->station != NULL ? event->station->name : NULL, "text", event->text);
 }
 

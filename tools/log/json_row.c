@@ -196,8 +196,6 @@ void json_row(struct json_rows *rows, const struct row *row, struct text *out)
     text_add(out, ", \"cycle\": ");
     text_add_count(out, row->cycle);
     add_values(row, out);
-    text_add(out, ", \"unix_time\": ");
-    text_add_seconds(out, row->calendar);
     text_add(out, ", \"mode\": ");
     add_string(out, mode_name(row->mode));
     if (row->held) {
@@ -213,5 +211,7 @@ void json_row(struct json_rows *rows, const struct row *row, struct text *out)
     }
     add_problems(row, out);
     add_new_units(rows, row, out);
+    text_add(out, ", \"unix_time\": ");
+    text_add_seconds(out, row->calendar);
     text_add_char(out, '}');
 }

@@ -3,48 +3,34 @@
 #define TOOLS_RUN_LOGGER_H
 
 #include <pthread.h>
-#include <stdatomic.h>
 
-#include "stack/bus/watch.h"
-#include "tools/run/rows.h"
+#include "tools/log/writer.h"
 #include "tools/run/table.h"
-
-enum log_format {
-    LOG_TABLE,
-    LOG_CSV,
-    LOG_JSONL,
-    LOG_NONE
-};
 
 struct logger {
     struct pbdp_bus *bus;
-    enum log_format format;
-    const char *path; /* NULL for standard output */
-    int fd;
-    bool created;
-    bool emptied;
+    const struct log_options *options;
+    struct log_outlet outlet;
+    struct log_writer writer;
+    struct path first_path;
     pthread_t thread;
     bool started;
 
-    struct rows rows;
-    struct cycle_meter meter;
+    /* For tables: */
+    struct table table;
     time_ns next_table;
-    void *batch;
+    struct sample *sample;
     uint64_t cursor;
-    char *text; /* formatted rows that are not yet written */
-    size_t length;
-    size_t done;
-    size_t part_row; /* bytes written of a row that is not yet whole */
-    bool header_pending;
 
-    _Atomic uint64_t rows_written;
-    _Atomic uint64_t rows_skipped;
-    atomic_int write_error; /* the latest errno, or 0 */
+    int write_error; /* the latest errno, or 0 */
+    bool failing;
+    uint64_t lost_told;
+    time_ns quiet_until;
 };
 
-/* Refuses an existing file unless `overwrite`; even then it stays whole until the first row. */
-bool logger_open(struct logger *logger, struct pbdp_bus *bus, enum log_format format,
-                 const char *path, bool overwrite, struct error *error);
+/* Call logger_close after a failure too. */
+bool logger_open(struct logger *logger, struct pbdp_bus *bus, const struct log_options *options,
+                 struct error *error);
 bool logger_start(struct logger *logger, struct error *error);
 
 /* Once the bus has ended: waits for the remaining rows, unless a signal comes. */

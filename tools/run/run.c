@@ -1,9 +1,7 @@
 #include "tools/run/run.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 #include "base/bytes.h"
@@ -23,8 +21,7 @@
 struct run {
     struct pbdp_bus *bus;
     struct engine_plan plan;
-    enum log_format format;
-    const char *output;
+    struct log_options log;
     bool live;
     struct arena arena;
     struct timed_set orders[MAX_ARGUMENTS];
@@ -36,25 +33,16 @@ struct run {
     struct event_printer events;
     struct reasons reasons;
     struct sample *sample;
-    bool log_trouble_told;
 };
 
 static bool read_format(struct run *run, const struct arguments *arguments, struct error *error)
 {
-    static const char *const formats[] = {"table", "csv", "jsonl", "none", NULL};
-    const char *output = option_text(arguments, "output");
-    const char *extension = output != NULL ? strrchr(output, '.') : NULL;
-    bool json = extension != NULL && strncasecmp(extension, ".json", 5) == 0;
-    int format = output == NULL ? LOG_TABLE : json ? LOG_JSONL : LOG_CSV;
-    if (!option_choice(arguments, "format", formats, &format, error)) {
+    struct log_options *log = &run->log;
+    if (!log_read_options(arguments, bus_bench(run->bus), log, error)) {
         return false;
     }
-    if (output != NULL && format == LOG_NONE) {
-        return FAIL(error, "--format none writes nothing, so it doesn't go with --output");
-    }
-    run->output = output != NULL && strcmp(output, "-") != 0 ? output : NULL;
-    run->live = screen_is_possible() && (run->output != NULL || format == LOG_TABLE);
-    run->format = run->live && run->output == NULL ? LOG_NONE : (enum log_format)format;
+    run->live = screen_is_possible() && (log->path != NULL || log->format == LOG_TABLE);
+    log->format = run->live && log->path == NULL ? LOG_NONE : log->format;
     return true;
 }
 
@@ -62,7 +50,8 @@ static bool read_plan(struct run *run, struct bench *bench, const struct argumen
                       time_ns duration, struct error *error)
 {
     int64_t cycles = 0;
-    run->plan.mode = PBDP_OPERATE;
+    run->plan.clear_only = option_text(arguments, "clear-only") != NULL;
+    run->plan.mode = run->plan.clear_only ? PBDP_CLEAR : PBDP_OPERATE;
     int64_t priority = bench->priority;
     if (!option_integer(arguments, "priority", 0, 99, &priority, error) ||
         !option_integer(arguments, "cycles", 1, INT64_MAX, &cycles, error) ||
@@ -83,6 +72,9 @@ static bool read_plan(struct run *run, struct bench *bench, const struct argumen
 
 static bool add_order(struct run *run, const char *text, struct error *error)
 {
+    if (run->plan.clear_only) {
+        return FAIL(error, "--set %s: with --clear-only no output is sent", text);
+    }
     struct timed_set *order = &run->orders[run->order_count++];
     if (!order_parse(run->bus, text, &run->arena, order, error)) {
         return FAIL_WITHIN(error, NOWHERE, "--set");
@@ -101,7 +93,7 @@ static bool read_orders(struct run *run, const struct arguments *arguments,
         }
     }
     bool untouched = run->order_count == 0 && option_text(arguments, "duration") == NULL &&
-                     run->plan.duration > 0;
+                     run->plan.duration > 0 && !run->plan.clear_only;
     for (; untouched && defaults != NULL && *defaults != NULL; defaults++) {
         if (!add_order(run, *defaults, error)) {
             return false;
@@ -116,13 +108,6 @@ static void report_news(struct run *run)
         screen_erase(&run->screen);
         event_printer_flush(&run->events);
     }
-    int cause = run->logger.write_error;
-    if (!run->log_trouble_told && cause != EPIPE && (cause != 0 || run->logger.rows_skipped > 0)) {
-        run->log_trouble_told = true;
-        screen_erase(&run->screen);
-        print_line(stderr, "warning: rows are being lost (%s); the bus runs on",
-                   cause != 0 ? strerror(cause) : "the output is not read fast enough");
-    }
 }
 
 static bool read_last_sample(struct run *run)
@@ -135,7 +120,7 @@ static bool read_last_sample(struct run *run)
 
 static void report_missing_values(struct run *run)
 {
-    if (!run->live && run->format != LOG_TABLE && read_last_sample(run)) {
+    if (!run->live && run->log.format != LOG_TABLE && read_last_sample(run)) {
         reasons_print_new(&run->reasons, bus_layout(run->bus), run->sample);
     }
 }
@@ -149,7 +134,7 @@ static void attend(struct run *run)
     };
     struct pollfd fds[] = {[ENDED] = {bus_ended_fd(run->bus), POLLIN, 0},
                            [KEYS] = {-1, POLLIN, 0},
-                           [OUTPUT] = {run->output == NULL ? STDOUT_FILENO : -1, 0, 0}};
+                           [OUTPUT] = {run->log.path == NULL ? STDOUT_FILENO : -1, 0, 0}};
     while (fds[ENDED].revents == 0) {
         report_news(run);
         report_missing_values(run);
@@ -177,8 +162,7 @@ static void leave_last_table(struct run *run)
     screen_erase(&run->screen);
     if (run->live && read_last_sample(run)) {
         print_line(stdout, "The last cycle:");
-        table_print(run->bus, run->sample, &run->screen.meter, stdout);
-        fflush(stdout);
+        screen_leave(&run->screen, run->bus, run->sample);
     }
 }
 
@@ -192,7 +176,7 @@ static enum exit_status operate(struct run *run)
         return print_failure(&error, EXIT_FAILED);
     }
     if (run->live) {
-        screen_open(&run->screen);
+        screen_open(&run->screen, run->logger.table.columns);
     }
     attend(run);
     screen_close(&run->screen);
@@ -223,8 +207,7 @@ static enum exit_status run_with_log(struct run *run, const struct arguments *ar
 {
     struct error error;
     enum exit_status status = EXIT_DONE;
-    bool logging = logger_open(&run->logger, run->bus, run->format, run->output,
-                               option_text(arguments, "force") != NULL, &error);
+    bool logging = logger_open(&run->logger, run->bus, &run->log, &error);
     if (logging && !bus_open_port(run->bus, &error)) {
         status = print_failure(&error, bus_bench(run->bus)->bus.port == NULL ? EXIT_WRONG_CALL
                                                                              : EXIT_FAILED);
@@ -235,6 +218,9 @@ static enum exit_status run_with_log(struct run *run, const struct arguments *ar
     }
     http_stop(run->server);
     logger_close(&run->logger);
+    if (status == EXIT_DONE) {
+        event_printer_flush(&run->events);
+    }
     if (status == EXIT_DONE && (!summary_print(run->bus, &run->logger) || run->order_failed)) {
         status = EXIT_FAILED;
     }

@@ -5,18 +5,19 @@
 #include "stack/bench/bench.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/trace.h"
+#include "tools/log/options.h"
 
 /* clang-format off */
 #define RUN_OPTIONS                                                                                \
     {"duration", "TIME", "end after this time, such as 2s or 8h", false},                          \
     {"cycles", "N", "end after so many cycles", false},                                            \
     {"set", "SIGNAL=VALUE", "set an output or fire a control bit; add @2s to do it later", true},  \
-    {"output", "FILE", "log to a file, as CSV unless its name or --format says jsonl", false},     \
+    {"clear-only", NULL, "only read inputs: stay in Clear, and refuse Operate", false},           \
+    LOG_OPTIONS,                                                                                   \
     FORCE_OPTION, TRACE_OPTION,                                                                     \
     {"http", "[ADDRESS:]PORT", "serve a live page and an HTTP API", false},                        \
     {"token-file", "FILE", "their token; else $PBDP_HTTP_TOKEN, or a random one", false},          \
-    {"read-only", NULL, "let that page and API change nothing", false},                            \
-    {"format", "FORMAT", "table (the default), csv, jsonl or none", false}
+    {"read-only", NULL, "let that page and API change nothing", false}
 /* clang-format on */
 
 struct run_defaults {

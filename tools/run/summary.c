@@ -56,25 +56,40 @@ static void print_cycle(struct pbdp_bus *bus, const struct bus_status *status)
     }
 }
 
-static bool print_log(uint64_t rows, const struct logger *logger)
+static bool print_log(uint64_t cycles, const struct logger *logger)
 {
-    const char *name = logger->path != NULL ? logger->path : "standard output";
-    bool has_rows = logger->format == LOG_CSV || logger->format == LOG_JSONL;
-    uint64_t lost = has_rows ? rows - logger->rows_written : 0;
+    const struct log_writer *writer = &logger->writer;
+    const struct log_options *options = logger->options;
+    struct error name;
+    error_set(&name, NOWHERE, "%s",
+              options->path != NULL ? logger->first_path.text : "standard output");
+    if (writer->files > 1) {
+        error_append(&name, " to %s (%" PRIu64 " files)", path_name(logger->outlet.path.text),
+                     writer->files);
+    }
+    bool has_rows = log_has_rows(options);
+    uint64_t lost = has_rows ? cycles - writer->cycles : 0;
+    bool good = !writer->unit_changed && writer->sync_error == 0;
+    if (writer->unit_changed) {
+        print_line(stderr, "%s: a unit changed during the run, so %s", name.text,
+                   logger->outlet.own_file ? "the first file is only a part of the log"
+                                           : "some cells hold a number with its unit");
+    }
     if (logger->write_error == EPIPE) {
-        print_line(stderr, "%s was closed by its reader", name);
-        return true;
+        print_line(stderr, "%s was closed by its reader", name.text);
+        return good;
     }
     if (lost > 0 || (logger->write_error != 0 && !has_rows)) {
-        print_line(stderr, "%s: %" PRIu64 " of %" PRIu64 " rows lost: %s", name, lost, rows,
+        print_line(stderr, "%s: %" PRIu64 " of %" PRIu64 " %s lost: %s", name.text, lost, cycles,
+                   options->feed.every > 0 ? "cycles" : "rows",
                    logger->write_error != 0 ? strerror(logger->write_error)
                                             : "it was not read fast enough");
-        return logger->write_error == 0;
+        return good && logger->write_error == 0;
     }
-    if (logger->path != NULL && has_rows && rows > 0) {
-        print_line(stderr, "%s: %" PRIu64 " rows", name, rows);
+    if (options->path != NULL && has_rows && cycles > 0) {
+        print_line(stderr, "%s: %" PRIu64 " rows", name.text, writer->rows);
     }
-    return true;
+    return good;
 }
 
 static bool print_trips(struct pbdp_bus *bus, const struct bus_status *status)

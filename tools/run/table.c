@@ -32,17 +32,14 @@ static void fit_signal(struct widths *widths, const struct signal *signal, struc
     }
 }
 
-static struct widths measure_columns(const struct sample_layout *layout,
+static struct widths measure_columns(const struct columns *columns,
+                                     const struct sample_layout *layout,
                                      const struct sample *sample)
 {
     struct widths widths = {0, MIN_VALUE_COLUMNS};
-    for (size_t i = 0; i < layout->bench->station_count; i++) {
-        const struct station *station = &layout->bench->stations[i];
-        for (size_t j = 0; j < station->signal_count; j++) {
-            if (signal_is_logged(&station->signals[j])) {
-                fit_signal(&widths, &station->signals[j], sample_image(layout, sample, i));
-            }
-        }
+    for (size_t i = 0; i < columns->count; i++) {
+        const struct column *column = &columns->items[i];
+        fit_signal(&widths, column->signal, sample_image(layout, sample, column->station));
     }
     return widths;
 }
@@ -86,11 +83,11 @@ struct error trip_text(const struct trip_report *trip)
     return text;
 }
 
-void table_print(struct pbdp_bus *bus, const struct sample *sample, struct cycle_meter *meter,
-                 FILE *out)
+void table_print(struct table *table, struct pbdp_bus *bus, const struct sample *sample, FILE *out)
 {
     const struct sample_layout *layout = bus_layout(bus);
     const struct bench *bench = layout->bench;
+    struct cycle_meter *meter = &table->meter;
     measure(meter, sample);
     print_line(out, "%.1f s  %s  cycle %" PRIu64 "  cycle time %s  %s at %" PRIu32 " bit/s",
                (double)sample->time / TIME_SECOND,
@@ -102,7 +99,7 @@ void table_print(struct pbdp_bus *bus, const struct sample *sample, struct cycle
         bus_report_trip(bus, &trip);
         print_line(out, "TRIPPED: %s", trip_text(&trip).text);
     }
-    struct widths widths = measure_columns(layout, sample);
+    struct widths widths = measure_columns(table->columns, layout, sample);
     for (size_t i = 0; i < bench->station_count; i++) {
         const struct station *station = &bench->stations[i];
         if (i > 0 && station->bus != station[-1].bus) {
@@ -111,9 +108,10 @@ void table_print(struct pbdp_bus *bus, const struct sample *sample, struct cycle
         }
         print_line(out, "%s (%u)  %s  %s", station->name, station->address,
                    sample->stations[i].state, station->title);
-        for (size_t j = 0; j < station->signal_count; j++) {
-            if (signal_is_logged(&station->signals[j])) {
-                print_signal(&station->signals[j], sample_image(layout, sample, i), widths, out);
+        for (size_t j = 0; j < table->columns->count; j++) {
+            const struct column *column = &table->columns->items[j];
+            if (column->station == i) {
+                print_signal(column->signal, sample_image(layout, sample, i), widths, out);
             }
         }
     }

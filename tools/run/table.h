@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "stack/bus/watch.h"
+#include "tools/log/columns.h"
 
 /* The mean cycle time between the samples that a table is shown. */
 struct cycle_meter {
@@ -13,8 +14,12 @@ struct cycle_meter {
     time_ns mean;
 };
 
-void table_print(struct pbdp_bus *bus, const struct sample *sample, struct cycle_meter *meter,
-                 FILE *out);
+struct table {
+    const struct columns *columns;
+    struct cycle_meter meter;
+};
+
+void table_print(struct table *table, struct pbdp_bus *bus, const struct sample *sample, FILE *out);
 
 /* Which trip, when, and why. */
 struct error trip_text(const struct trip_report *trip);

@@ -20,6 +20,7 @@ void driver_begin_transfer(struct driver *driver, size_t station, struct transfe
                              .call = {.answer_length = transfer->call.answer_length,
                                       .patience = transfer->call.patience,
                                       .echo = transfer->call.echo},
+                             .brief = transfer->brief,
                              .essential = transfer->essential};
     memcpy(job->data, transfer->data.bytes, sizeof job->data);
     if (transfer->standalone) {

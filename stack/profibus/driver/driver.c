@@ -129,6 +129,7 @@ static void inspect(const struct driver *driver, size_t station, struct station_
         (struct station_counters){slave->exchanges, remote->retries, remote->timeouts,
                                   remote->bad_frames + slave->odd_reply_count, slave->restarts};
     details->last_request = slave->last_poll;
+    details->ident = dp_slave_ident(slave);
     details->faulty = slave->fault != DP_FAULT_NONE;
     describe_fault(&self->settings->stations[station], slave, &details->problem);
     error_set(&details->diagnosis, NOWHERE, "%s", self->stations[station].findings.text);
