@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Plots a signal of a log that was written with --timestamps --every TIME --min-max.
 
 Usage: plot_log.py SIGNAL PICTURE LOG...

@@ -41,7 +41,7 @@ install(DIRECTORY docs DESTINATION ${doc_dir})
 file(GLOB example_files CONFIGURE_DEPENDS examples/CMakeLists.txt examples/*.c examples/*.ini
      examples/*.gsd examples/*.eds examples/*.rules examples/*.service)
 install(FILES ${example_files} DESTINATION ${doc_dir}/examples)
-install(PROGRAMS examples/torque.py DESTINATION ${doc_dir}/examples)
+install(PROGRAMS examples/torque.py examples/plot_log.py DESTINATION ${doc_dir}/examples)
 
 if(PBDP_PROGRAM)
   install(TARGETS pbdp_program)
