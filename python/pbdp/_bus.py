@@ -35,6 +35,7 @@ class Bus:
         self.feeder = threading.get_ident()
         self.history: collections.deque[Event] = collections.deque(maxlen=KEPT_EVENTS)
         self.unread: collections.deque[Event] = collections.deque(maxlen=KEPT_EVENTS)
+        self.safe_stops = 0  # only an event tells of one, since the mode stays Operate
         self.stop_failures: list[str] = []
         self._nobody_waits = False  # for the close, so that a failed stop is printed
         self._abandoned: set[Job] = set()
@@ -132,6 +133,7 @@ class Bus:
                       datetime.fromtimestamp(raw.time).astimezone(),
                       raw.station and decode(raw.station), decode(raw.text),
                       bytes(raw.alarm[:raw.alarm_length]), raw.missed)
+        self.safe_stops += event.kind == EventKind.BUS and "safe values are sent" in event.text
         self.history.append(event)
         self.unread.append(event)
         return event

@@ -27,6 +27,11 @@ class Guard:
         self.bus = bus
         self.expects_operate = False
         self.reported = False  # the script has been told of the present stop
+        self._safe_stops = 0
+
+    def note_operate(self) -> None:
+        self.bus.fetch_events()
+        self._safe_stops, self.reported, self.expects_operate = self.bus.safe_stops, False, True
 
     def trip(self) -> Trip | None:
         with self.bus.gate():
@@ -58,8 +63,8 @@ class Guard:
         if any_mode or not self.expects_operate:
             return
         # Read first, so that a trip in between is not taken for auto-clear.
-        mode = self.bus.call("get_mode")
-        if not self.check_latches(before) and mode != Mode.OPERATE and self.expects_operate:
+        left = self.bus.call("get_mode") != Mode.OPERATE or self.bus.safe_stops > self._safe_stops
+        if not self.check_latches(before) and left and self.expects_operate:
             self.bus.fetch_events()
             self.reported = True
             causes = [str(event) for event in list(self.bus.history) if event.level > Level.INFO]

@@ -131,7 +131,7 @@ class Bench(Devices, Mapping[str, Value]):
             return
         self._bus.feeder = threading.get_ident()
         self._bus.block("set_mode", mode, undo=self._bus.withdraw_operate)
-        self._guard.expects_operate, self._guard.reported = True, False
+        self._guard.note_operate()
 
     @property
     def trip(self) -> Trip | None:
@@ -155,7 +155,8 @@ class Bench(Devices, Mapping[str, Value]):
     def __setitem__(self, name: str, value: float | str | bytes) -> None:
         """Returns once the station has confirmed it. Raises Pending if it is only stored."""
         self._bus.check_open()
-        self._catalogue.find(name)
+        if self._catalogue.find(name).kind == SignalKind.EDGE:
+            raise errors.BadCall(f"{name} acts once; use bench.fire({name!r})")
         self._guard.check_latches()
         if isinstance(value, str):
             self._command("set_text", name, value)
@@ -183,6 +184,8 @@ class Bench(Devices, Mapping[str, Value]):
 
     def fire(self, name: str) -> None:
         """Fires a control bit or a command once, and waits until the station has confirmed it."""
+        if name in self and self.signals[name].kind != SignalKind.EDGE:
+            raise errors.BadCall(f"{name} cannot be fired; an output is set by bench[NAME] = VALUE")
         self._command("fire", name)
 
     def _command(self, name: str, *arguments: object) -> None:

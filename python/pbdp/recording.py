@@ -93,10 +93,8 @@ class Recorder:
             rows = self._read(int(min(self._capacity, cycles - len(recording))), deadline)
             if rows == 0:
                 self._guard.check(any_mode)
-                # Without a fixed cycle, or with a long one, none may come to mark the end.
-                if now() - heard > LONGEST_SILENCE and now() > deadline and len(recording) > 0:
+                if self._is_over(heard, deadline):
                     break
-                self._check_silence(now() - heard)
                 continue
             heard = now()
             end = (recording.seconds or self._seconds)[0] + seconds
@@ -106,14 +104,21 @@ class Recorder:
                 break
         self._guard.check(any_mode, math.nextafter(self._last_seconds, math.inf))
 
-    def _check_silence(self, seconds: float) -> None:
-        """A port that is gone gives no rows at all, and so no NaN."""
-        bus = self._guard.bus
-        if seconds > LONGEST_SILENCE:
-            with contextlib.suppress(errors.NotValid):
-                if seconds > LONGEST_SILENCE + 2 * bus.call("get_cycle_time", 0.5):
-                    raise errors.CyclesLost(f"no cycle has come for {seconds:.1f} s; the bench's "
-                                            "events say why")
+    def _is_over(self, heard: float, deadline: float) -> bool:
+        """With a long cycle, no row comes in time to mark the end. With a lost port, none comes."""
+        silence = now() - heard
+        if silence <= LONGEST_SILENCE:
+            return False
+        try:
+            usual = 2 * self._guard.bus.call("get_cycle_time", 0.5)
+        except errors.NotValid:  # there has been only one cycle
+            return False
+        if len(self._recording) > 0 and deadline < min(now(), heard + usual):
+            return True
+        if silence > LONGEST_SILENCE + usual:
+            raise errors.CyclesLost(f"no cycle has come for {silence:.1f} s; the bench's events "
+                                    "say why")
+        return False
 
     def _read(self, capacity: int, deadline: float) -> int:
         rows = ctypes.c_size_t()

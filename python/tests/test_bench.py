@@ -1,5 +1,6 @@
 """Signals, modes, waits and recordings, on the simulator."""
 
+import contextlib
 import math
 import threading
 import time
@@ -123,8 +124,17 @@ def test_a_lost_station_is_no_time_out_and_its_safe_values_are_missed(tmp_path):
         process.kill()
         with pytest.raises(pbdp.LeftOperate):
             bench.wait_until(lambda sample: False, 20)
-        bench.close()
+        with contextlib.suppress(pbdp.DeviceFailed):  # if that stop has yet to fail
+            bench.close()
         assert any("safe values" in event.text for event in bench.history)
+
+
+def test_auto_clear_ends_a_wait_while_the_safe_values_are_sent(tmp_path):
+    text = LOOP.replace("safe_time = 100ms", "safe_time = 1s")
+    text += "[station other]\naddress = 9\ncfg = 10\n"
+    with simulator(tmp_path, text, "--fault", "other:off=60s@2500ms") as (port, _):
+        with pbdp.Bench.from_text(text, port) as bench, pytest.raises(pbdp.LeftOperate):
+            bench.wait_until(lambda sample: sample["io.echo"] == 4660, 20)
 
 
 def test_close_says_if_safe_values_were_not_confirmed(tmp_path):
