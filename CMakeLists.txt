@@ -55,7 +55,7 @@ pbdp_embed(pbdp_layers device_files ${device_files})
 include(tools/packaging/libraries.cmake)
 
 if(PBDP_PROGRAM)
-  pkg_check_modules(PBDP_PROGRAM_DEPS REQUIRED IMPORTED_TARGET libmicrohttpd)
+  pkg_check_modules(PBDP_PROGRAM_DEPS REQUIRED IMPORTED_TARGET libmicrohttpd libmosquitto>=2.0)
   file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS tools/*.c)
   add_executable(pbdp_program ${program_sources})
   set_target_properties(pbdp_program PROPERTIES OUTPUT_NAME pbdp)

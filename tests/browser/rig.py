@@ -58,7 +58,8 @@ class Server:
     def __init__(self, log: Path, *arguments: str, port: int = 0) -> None:
         with log.open("w") as output:
             self.process = subprocess.Popen(
-                [str(ROOT / "build/pbdp"), *arguments, "--http", f"127.0.0.1:{port}", "--format", "none"],
+                [str(ROOT / "build/pbdp"), *arguments, "--http", f"127.0.0.1:{port}",
+                 "--format", "none"],
                 stdin=subprocess.DEVNULL, stdout=output, stderr=output)
 
         def address() -> Any:

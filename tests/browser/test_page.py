@@ -202,7 +202,8 @@ class Connection(PageTest):
         """In one script, since the page may be loaded again at any time."""
         wait_for(lambda: self.script(
             "return document.querySelector('#link')?.textContent === arguments[0]"
-            " && document.querySelector(`[data-signal^='${arguments[1]}.']`) !== null", link, station), station)
+            " && document.querySelector(`[data-signal^='${arguments[1]}.']`) !== null",
+            link, station), station)
 
     def test_a_read_only_server(self) -> None:
         self.start("demo", "--read-only")

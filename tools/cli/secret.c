@@ -28,8 +28,9 @@ static bool keep(struct secret *secret, const char *text, struct error *error)
     return true;
 }
 
-static bool read_file(struct secret *secret, struct error *error)
+bool secret_read_file(const char *path, struct secret *secret, struct error *error)
 {
+    secret->origin = path;
     struct arena arena = {0};
     struct source source;
     char *text = source_read(&source, secret->origin, MAX_FILE, &arena, error)
@@ -47,7 +48,8 @@ bool secret_read(const struct arguments *arguments, const char *option, const ch
     const char *value = getenv(variable);
     *secret = (struct secret){.origin = option_text(arguments, option)};
     if (secret->origin != NULL) {
-        return read_file(secret, error) || FAIL_WITHIN(error, NOWHERE, "--%s", option);
+        return secret_read_file(secret->origin, secret, error) ||
+               FAIL_WITHIN(error, NOWHERE, "--%s", option);
     }
     secret->origin = value != NULL ? variable : NULL;
     return value == NULL || keep(secret, value, error);

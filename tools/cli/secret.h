@@ -19,5 +19,6 @@ struct secret {
  */
 bool secret_read(const struct arguments *arguments, const char *option, const char *variable,
                  struct secret *secret, struct error *error);
+bool secret_read_file(const char *path, struct secret *secret, struct error *error);
 
 #endif

@@ -23,8 +23,8 @@ const struct command demo_command = {
     .usage = "[OPTIONS]",
     .summary = "run a simulated MP55DP and T12; no hardware is needed",
     .details =
-        "Without a limit, --set or --http it runs for five seconds, tares the force and zeroes the "
-        "torque.",
+        "Without a limit, --set, --http or --mqtt it runs for five seconds, tares the force and\n"
+        "zeroes the torque.",
     .options =
         (const struct option_spec[]){
             RUN_OPTIONS,

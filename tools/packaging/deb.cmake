@@ -20,10 +20,11 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/triggers)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
-# For compiling against it; the last six are only for the static library.
+# The first is for mqtts://. The others are for compiling against it;
+# the last six are only for the static library.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "libc6-dev, pkgconf, libinih-dev, libjansson-dev, libserialport-dev, libftdi1-dev, libusb-1.0-0-dev, libsocketcan-dev")
+    "ca-certificates, libc6-dev, pkgconf, libinih-dev, libjansson-dev, libserialport-dev, libftdi1-dev, libusb-1.0-0-dev, libsocketcan-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "gcc | c-compiler, cmake, libcmocka-dev, python3, bash-completion, wireshark")
+    "gcc | c-compiler, cmake, libcmocka-dev, python3, bash-completion, wireshark, mosquitto-clients")
 
 include(CPack)

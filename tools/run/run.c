@@ -11,6 +11,7 @@
 #include "tools/cli/interrupt.h"
 #include "tools/cli/print.h"
 #include "tools/http/server.h"
+#include "tools/mqtt/publisher.h"
 #include "tools/run/orders.h"
 #include "tools/run/reasons.h"
 #include "tools/run/screen.h"
@@ -29,6 +30,8 @@ struct run {
     bool order_failed;
     struct logger logger;
     struct http_server *server;
+    struct mqtt_settings mqtt;
+    struct publisher *publisher;
     struct screen screen;
     struct event_printer events;
     struct reasons reasons;
@@ -64,7 +67,8 @@ static bool read_plan(struct run *run, struct bench *bench, const struct argumen
     bench->priority = (int)priority;
     bench->lock_memory |= option_text(arguments, "lock-memory") != NULL;
     run->plan.cycles = (uint64_t)cycles;
-    if (cycles == 0 && run->plan.duration == 0 && option_text(arguments, "http") == NULL) {
+    if (cycles == 0 && run->plan.duration == 0 && option_text(arguments, "http") == NULL &&
+        !run->mqtt.wanted) {
         run->plan.duration = duration;
     }
     return true;
@@ -203,6 +207,12 @@ static bool start_server(struct run *run, const struct arguments *arguments, str
     return run->server != NULL || FAIL_WITHIN(error, NOWHERE, "--http");
 }
 
+static bool start_publisher(struct run *run, struct error *error)
+{
+    return !run->mqtt.wanted ||
+           (run->publisher = publisher_start(run->bus, &run->mqtt, &run->log.feed, error)) != NULL;
+}
+
 static enum exit_status run_with_log(struct run *run, const struct arguments *arguments)
 {
     struct error error;
@@ -211,19 +221,22 @@ static enum exit_status run_with_log(struct run *run, const struct arguments *ar
     if (logging && !bus_open_port(run->bus, &error)) {
         status = print_failure(&error, bus_bench(run->bus)->bus.port == NULL ? EXIT_WRONG_CALL
                                                                              : EXIT_FAILED);
-    } else if (!logging || !start_server(run, arguments, &error)) {
+    } else if (!logging || !start_server(run, arguments, &error) || !start_publisher(run, &error)) {
         status = print_failure(&error, EXIT_WRONG_CALL);
     } else {
         status = operate(run);
     }
     http_stop(run->server);
     logger_close(&run->logger);
+    publisher_stop(run->publisher);
     if (status == EXIT_DONE) {
         event_printer_flush(&run->events);
     }
     if (status == EXIT_DONE && (!summary_print(run->bus, &run->logger) || run->order_failed)) {
         status = EXIT_FAILED;
     }
+    publisher_print_summary(run->publisher);
+    publisher_free(run->publisher);
     return status;
 }
 
@@ -239,6 +252,7 @@ enum exit_status run_bench(struct bench *bench, const struct arguments *argument
         status = print_failure(&error, EXIT_FAILED);
     } else if (!option_check_fieldbus(arguments, bench->bus.fieldbus, &error) ||
                !read_format(&run, arguments, &error) ||
+               !mqtt_read_settings(arguments, &run.mqtt, &error) ||
                !read_plan(&run, bench, arguments, defaults.duration, &error) ||
                !read_orders(&run, arguments, defaults.orders, &error)) {
         status = print_failure(&error, EXIT_WRONG_CALL);

@@ -6,6 +6,7 @@
 #include "tools/cli/output_file.h"
 #include "tools/cli/trace.h"
 #include "tools/log/options.h"
+#include "tools/mqtt/settings.h"
 
 /* clang-format off */
 #define RUN_OPTIONS                                                                                \
@@ -15,6 +16,7 @@
     {"clear-only", NULL, "only read inputs: stay in Clear, and refuse Operate", false},           \
     LOG_OPTIONS,                                                                                   \
     FORCE_OPTION, TRACE_OPTION,                                                                     \
+    MQTT_OPTIONS,                                                                                  \
     {"http", "[ADDRESS:]PORT", "serve a live page and an HTTP API", false},                        \
     {"token-file", "FILE", "their token; else $PBDP_HTTP_TOKEN, or a random one", false},          \
     {"read-only", NULL, "let that page and API change nothing", false}

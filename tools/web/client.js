@@ -24,7 +24,10 @@ function takeToken() {
   }
 }
 
-/** Loads the page again with this token. @param {string} token */
+/**
+ * Loads the page again with this token.
+ * @param {string} token
+ */
 export function useToken(token) {
   try {
     sessionStorage.setItem("token", token);
@@ -42,7 +45,8 @@ const headers = { authorization: `Bearer ${takeToken().trim().replace(/[^ -~]/g,
 
 /** A token may outlive a run. From now on, any later run refuses this page's calls with 412. */
 export async function keepToThisRun() {
-  headers["pbdp-run"] = headers["pbdp-run"] ?? (await get("/status")).run;
+  const { run } = await get("/status");
+  headers["pbdp-run"] = run;
 }
 
 let calls = new AbortController();
