@@ -261,6 +261,11 @@ static void on_transfer_ended(struct setup *setup, time_ns now)
     } else if (setup->state == SETUP_WRITING && setup->transfer.refusal == REFUSAL_WRONG_LENGTH &&
                object_pad(current_step(setup)->object, &setup->present, true, &setup->wanted)) {
         submit(setup, SETUP_WRITING);
+    } else if (setup->transfer.refusal == REFUSAL_BUSY && current_step(setup)->value != NULL &&
+               setup->busy_passes++ < RECHECKS) {
+        /* Each pass reads first, so it writes only what is still missing. */
+        setup->state = SETUP_DUE;
+        setup->not_before = now + RECHECK_PAUSE;
     } else {
         report_trouble(setup, setup->transfer.failure.text);
         if (transfer_broke_channel(&setup->transfer)) {
@@ -274,6 +279,7 @@ static void on_transfer_ended(struct setup *setup, time_ns now)
 static void follow_restart(struct setup *setup, time_ns delay, time_ns now)
 {
     setup->operated = false;
+    setup->busy_passes = 0;
     setup->with_writes = setup->station->setup_writes > 0;
     /* What the file states holds unchecked only for a device that has never told its own. */
     if (setup->with_writes || setup->has_told) {

@@ -28,6 +28,7 @@ struct setup {
     bool with_writes;
     bool outdated; /* something changed while this pass was under way */
     unsigned holds;
+    unsigned busy_passes;   /* that a busy device has cut short since its start */
     unsigned broken_passes; /* in a row */
     bool broke_session;     /* the next start of the slave is the one that the last pass ended in */
     bool came_short;        /* the last pass left a scale missing */
