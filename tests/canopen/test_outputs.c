@@ -13,6 +13,22 @@ static void enter(struct can_rig *rig, pbdp_mode mode)
     assert_int_equal(rig->engine->mode, mode);
 }
 
+static void a_busy_node_gets_its_objects_a_moment_later(void **state)
+{
+    (void)state;
+    struct can_rig *rig = can_rig_new(CYCLIC T12("object.torque_decimals = 4\n"), CYCLIC T12(""));
+    can_rig_start(rig, (struct engine_plan){.mode = PBDP_OPERATE});
+    while (rig->engine->stations->setup.state != SETUP_READING) {
+        can_rig_step(rig, TIME_NEVER);
+    }
+    can_rig_node(rig, "shaft")->not_ready_until = rig->now + 5 * TIME_MS;
+    can_rig_run(rig, 3 * TIME_SECOND);
+    assert_lacks(rig_events(rig), "could not be set");
+    assert_int_equal(can_rig_entry(rig, "shaft", 0x2333, 0)->writes, 1);
+    assert_int_equal(rig_read(rig, "shaft.torque_lp1").decimals, 4);
+    can_rig_free(rig);
+}
+
 static void each_command_is_one_write(void **state)
 {
     (void)state;
@@ -251,6 +267,7 @@ static void after_a_restart_outputs_wait_for_the_files_objects(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_busy_node_gets_its_objects_a_moment_later),
         cmocka_unit_test(each_command_is_one_write),
         cmocka_unit_test(a_refused_command_says_why),
         cmocka_unit_test(outputs_are_live_only_in_operate),

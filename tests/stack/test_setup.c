@@ -44,19 +44,6 @@ static void the_first_sample_has_the_devices_scale(void **state)
     rig_free(rig);
 }
 
-static void a_busy_device_gets_its_objects_a_moment_later(void **state)
-{
-    (void)state;
-    struct rig *rig = rig_new(T12 "object.torque_decimals = 4\n", T12);
-    rig->wire->slaves[0].acyclic.records.busy_until = rig->now + 2 * TIME_SECOND;
-    rig_start(rig, (struct engine_plan){.mode = PBDP_OPERATE});
-    rig_run(rig, 10 * TIME_SECOND);
-    assert_lacks(rig_events(rig), "could not be set");
-    assert_int_equal(rig->wire->slaves[0].acyclic.records.writes, 1);
-    assert_settles_at(rig, "Nm", 4);
-    rig_free(rig);
-}
-
 static void the_scale_follows_writes_parameter_sets_and_restarts(void **state)
 {
     (void)state;
@@ -311,7 +298,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_first_sample_has_the_devices_scale),
-        cmocka_unit_test(a_busy_device_gets_its_objects_a_moment_later),
         cmocka_unit_test(the_scale_follows_writes_parameter_sets_and_restarts),
         cmocka_unit_test(the_bench_file_wins_but_a_conflict_is_told),
         cmocka_unit_test(without_its_scale_a_value_is_withheld_and_rarely_but_always_tried_again),
