@@ -3,6 +3,7 @@
 #include <pty.h>
 #include <sys/socket.h>
 
+#include "base/utf8.h"
 #include "tests/log/files.h"
 #include "tests/support/http.h"
 
@@ -133,7 +134,9 @@ static void await_frame(int terminal, const char *part, size_t rows, size_t colu
     size_t lines = 0;
     for (const char *line = strchr(frame, '\n'); line != NULL; line = strchr(line + 1, '\n')) {
         assert_true(++lines < rows);
-        assert_true(strcspn(line + 1, "\033") < columns);
+        char shown[sizeof frame] = "";
+        memcpy(shown, line + 1, strcspn(line + 1, "\033"));
+        assert_true(utf8_length(shown) < columns);
     }
 }
 

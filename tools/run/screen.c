@@ -117,8 +117,7 @@ static void draw_page(struct screen *screen, const struct lines *lines, size_t r
     draw_lines(screen, lines, screen->scrolled, screen->page);
     struct error remark;
     error_set(&remark, NOWHERE, "(lines %zu-%zu of %zu%s)", screen->scrolled + 1,
-              screen->scrolled + screen->page, lines->count,
-              screen->typing ? "; scroll with Up, Down, PgUp and PgDn" : "");
+              screen->scrolled + screen->page, lines->count, screen->typing ? "; PgUp, PgDn" : "");
     draw_remark(screen, remark.text);
 }
 
