@@ -60,6 +60,18 @@ static void the_literal_frames_of_a_connection(void **state)
     rig_free(rig);
 }
 
+static void a_brief_job_gives_its_connection_back(void **state)
+{
+    (void)state;
+    struct dpv1_job job = read_job(1, 2);
+    struct rig *rig = connected(&job);
+    rig->driver->channels[0].class2.brief = true;
+    expect_pdu(rig, 0x30, "5E 01 02 F0");
+    script_answer(rig, FDL_DL, "5E 01 02 01 99");
+    expect_pdu(rig, 0x30, "58 00 20");
+    rig_free(rig);
+}
+
 static void initiate_is_polled_for_and_keeps_to_the_slaves_limits(void **state)
 {
     (void)state;
@@ -277,6 +289,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_literal_frames_of_a_connection),
+        cmocka_unit_test(a_brief_job_gives_its_connection_back),
         cmocka_unit_test(initiate_is_polled_for_and_keeps_to_the_slaves_limits),
         cmocka_unit_test(a_refused_connection_fails_the_job),
         cmocka_unit_test(an_abort_from_the_slave_leaves_a_write_in_doubt),
