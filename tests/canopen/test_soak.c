@@ -240,8 +240,12 @@ static void watch_wire(void *context, const struct can_passage *passage)
     uint32_t value =
         by_sdo || passage->frame.id == 0x205 ? bytes_get_little(data + (by_sdo ? 4 : 0), 2) : 0;
     assert_true(value <= soak->setpoint);
-    assert_true(value == 0 || soak->rig->engine->wanted_mode == PBDP_OPERATE ||
-                passage->time - soak->last_in_operate < 2100 * TIME_MS);
+    if (value != 0 && soak->rig->engine->wanted_mode != PBDP_OPERATE &&
+        passage->time - soak->last_in_operate >= 2100 * TIME_MS) {
+        fail_msg("seed %" PRIu64 ": a live output at %.3f s, after Operate had ended at %.3f s",
+                 soak->seed, (double)passage->time / TIME_SECOND,
+                 (double)soak->last_in_operate / TIME_SECOND);
+    }
 }
 
 static void run_for(struct soak *soak, time_ns duration, bool acting)

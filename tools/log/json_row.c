@@ -154,6 +154,19 @@ static void add_interval(const struct row *row, struct text *out)
     }
 }
 
+static void add_names(const struct row *row, struct text *out)
+{
+    struct members members = {.out = out, .name = "names"};
+    for (size_t i = 0; i < row->columns->count; i++) {
+        const struct reading *reading = &row->cells[i].reading;
+        if (reading->problem == NULL && reading->name != NULL) {
+            add_key(&members, &row->columns->items[i]);
+            add_string(out, reading->name);
+        }
+    }
+    close_members(&members);
+}
+
 static void add_problems(const struct row *row, struct text *out)
 {
     struct members members = {.out = out, .name = "problems"};
@@ -209,6 +222,7 @@ void json_row(struct json_rows *rows, const struct row *row, struct text *out)
     if (row->is_interval) {
         add_interval(row, out);
     }
+    add_names(row, out);
     add_problems(row, out);
     add_new_units(rows, row, out);
     text_add(out, ", \"unix_time\": ");
