@@ -71,7 +71,6 @@ struct soak {
     uint64_t writes_at_least, writes_at_most;
     uint32_t written;
     uint32_t setpoint;
-    time_ns last_in_operate;
     time_ns last_in_range;
     time_ns status_shown; /* when the MP55 last sent an overflow in its PDO */
 };
@@ -227,24 +226,27 @@ static void act(struct soak *soak)
     }
 }
 
-/* A jammed adapter may hold a frame for as long as its jam lasts. */
 static void watch_wire(void *context, const struct can_passage *passage)
 {
     struct soak *soak = context;
-    const uint8_t *data = passage->frame.data;
-    if (passage->frame.id == 0x183 && (data[4] & 1)) {
+    if (passage->frame.id == 0x183 && (passage->frame.data[4] & 1)) {
         soak->status_shown = passage->taken;
     }
-    bool by_sdo =
-        passage->frame.id == 0x605 && data[0] == 0x2B && bytes_get_little(data + 1, 2) == 0x2002;
+}
+
+/* Judged here and not on the wire, since an adapter holds a frame for as long as its faults last.
+ */
+static void watch_master(void *context, const struct canopen_frame *frame)
+{
+    const struct soak *soak = context;
+    const uint8_t *data = frame->data;
+    bool by_sdo = frame->id == 0x605 && data[0] == 0x2B && bytes_get_little(data + 1, 2) == 0x2002;
     uint32_t value =
-        by_sdo || passage->frame.id == 0x205 ? bytes_get_little(data + (by_sdo ? 4 : 0), 2) : 0;
+        by_sdo || frame->id == 0x205 ? bytes_get_little(data + (by_sdo ? 4 : 0), 2) : 0;
     assert_true(value <= soak->setpoint);
-    if (value != 0 && soak->rig->engine->wanted_mode != PBDP_OPERATE &&
-        passage->time - soak->last_in_operate >= 2100 * TIME_MS) {
-        fail_msg("seed %" PRIu64 ": a live output at %.3f s, after Operate had ended at %.3f s",
-                 soak->seed, (double)passage->time / TIME_SECOND,
-                 (double)soak->last_in_operate / TIME_SECOND);
+    if (value != 0 && soak->rig->engine->wanted_mode != PBDP_OPERATE) {
+        fail_msg("seed %" PRIu64 ": a live output at %.3f s", soak->seed,
+                 (double)soak->rig->now / TIME_SECOND);
     }
 }
 
@@ -260,8 +262,6 @@ static void run_for(struct soak *soak, time_ns duration, bool acting)
             }
         }
         time_ns ran_at = rig->now;
-        soak->last_in_operate =
-            rig->engine->wanted_mode == PBDP_OPERATE ? rig->now : soak->last_in_operate;
         can_rig_step(rig, next);
         time_ns reached = rig->now;
         rig->now = ran_at;
@@ -295,6 +295,7 @@ static void run_once(uint64_t seed, struct tally *tally)
     struct can_rig *rig = soak.rig;
     soak.sample = malloc(rig->engine->samples.layout.size);
     rig->tap = watch_wire;
+    rig->master_tap = watch_master;
     rig->tap_context = &soak;
     for (size_t i = 0; i < rig->wire->node_count; i++) {
         rig->wire->nodes[i].input = stamp_input;

@@ -42,6 +42,7 @@ static void the_example_ramps_up_trips_and_stops(void **state)
     assert_int_equal(outcome.status, 1);
     assert_contains(outcome.err, "start done");
     assert_contains(outcome.err, "tripped: overload");
+    assert_contains(outcome.out, "\"names\": {\"drive.state\": \"operation\"}");
     json_t *rows = parse_json_lines(outcome.out);
     size_t last = json_array_size(rows) - 1;
     size_t peak = 0;

@@ -88,6 +88,12 @@ static time_ns run_host(struct can_rig *rig)
     }
     if (engine_runs(rig)) {
         struct outgoing outgoing = engine_process(bus, rig->now);
+        for (size_t at = 0; rig->master_tap != NULL && at < outgoing.length;
+             at += sizeof(struct can_item)) {
+            struct can_item item;
+            memcpy(&item, outgoing.bytes + at, sizeof item);
+            rig->master_tap(rig->tap_context, &item.frame);
+        }
         can_wire_send(rig->wire, 0, outgoing.bytes, outgoing.length, rig->now);
     }
     return engine_runs(rig) ? time_earlier(next, engine_deadline(bus)) : next;

@@ -26,6 +26,8 @@ struct can_rig {
     size_t log_count;
     /* If set, it sees every frame, however full the log is. */
     void (*tap)(void *context, const struct can_passage *passage);
+    /* Likewise each frame that the master hands to its adapter. */
+    void (*master_tap)(void *context, const struct canopen_frame *frame);
     void *tap_context;
     char text[1 << 16];
 };
