@@ -20,14 +20,12 @@ bool can_profiles_load(struct can_profiles *profiles, struct arena *arena, struc
             continue;
         }
         const struct profile *profile = profile_parse(*file, PROTOCOL_CANOPEN, arena, error);
-        if (profile == NULL) {
-            return false;
-        }
-        if (has_type_object(profile)) {
+        /* One that is for PROFIBUS alone gives NULL. */
+        if (profile != NULL && has_type_object(profile)) {
             profiles->items[profiles->count++] = profile;
         }
     }
-    return true;
+    return profiles->count > 0;
 }
 
 static bool read_record(struct can_line *line, struct can_node *node, struct sdo_address address,
