@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "stack/port/backlog.h"
+#include "stack/port/event_char.h"
 #include "stack/port/explain.h"
 #include "stack/port/ftdi_stream.h"
 #include "stack/port/tty.h"
@@ -24,6 +25,7 @@ struct ftdi_port {
     /* When set-up fails, libftdi closes its handle without giving the kernel's driver back. */
     libusb_device_handle *spare_handle;
     bool claimed;
+    bool configured;
     struct ftdi_stream stream;
     struct backlog backlog;
 };
@@ -59,6 +61,9 @@ static void release_chip(struct ftdi_port *self)
         backlog_drain(&self->backlog, &self->port);
     }
     ftdi_stream_stop(&self->stream);
+    if (self->configured && !self->stream.failed) {
+        ftdi_set_event_char(self->context, 0, 0);
+    }
     bool given_back = self->context->usb_dev != NULL && ftdi_usb_close(self->context) == 0;
     if (self->claimed && !given_back) {
         libusb_attach_kernel_driver(self->spare_handle, self->context->interface);
@@ -165,15 +170,17 @@ static bool claim_unless_used(struct ftdi_port *self, const char *tty, const cha
 }
 
 /* Another program may have left it in a bit-bang mode. DTR and RTS go on, as on an open tty. */
-static bool configure(struct ftdi_context *context, uint32_t baud, struct error *error)
+static bool configure(struct ftdi_port *self, uint32_t baud, struct error *error)
 {
-    return (ftdi_set_bitmode(context, 0, BITMODE_RESET) == 0 &&
-            ftdi_set_baudrate(context, (int)baud) == 0 &&
-            ftdi_set_line_property(context, BITS_8, STOP_BIT_1, EVEN) == 0 &&
-            ftdi_setflowctrl(context, SIO_DISABLE_FLOW_CTRL) == 0 &&
-            ftdi_setdtr_rts(context, 1, 1) == 0 &&
-            ftdi_set_latency_timer(context, LATENCY_MS) == 0 && ftdi_tcioflush(context) == 0) ||
-           fail_setup(context, error);
+    struct ftdi_context *context = self->context;
+    self->configured =
+        ftdi_set_bitmode(context, 0, BITMODE_RESET) == 0 &&
+        ftdi_set_baudrate(context, (int)baud) == 0 &&
+        ftdi_set_line_property(context, BITS_8, STOP_BIT_1, EVEN) == 0 &&
+        ftdi_setflowctrl(context, SIO_DISABLE_FLOW_CTRL) == 0 &&
+        ftdi_setdtr_rts(context, 1, 1) == 0 && ftdi_set_latency_timer(context, LATENCY_MS) == 0 &&
+        ftdi_tcioflush(context) == 0 && ftdi_set_event_char(context, EVENT_CHAR, 1) == 0;
+    return self->configured || fail_setup(context, error);
 }
 
 static bool take(struct ftdi_port *self, const struct port_options *options,
@@ -192,12 +199,13 @@ static bool take(struct ftdi_port *self, const struct port_options *options,
     *facts = (struct port_facts){.kind = PORT_FTDI,
                                  .adapter = chip.adapter,
                                  .baud = ftdi_chip_rate(&chip, options->baud),
-                                 .latency_timer_ms = LATENCY_MS};
+                                 .latency_timer_ms = LATENCY_MS,
+                                 .event_char = true};
     char node[32];
     snprintf(node, sizeof node, "/dev/bus/usb/%03u/%03u", chip.usb_bus, chip.usb_address);
     return start_library(self, channel, error) && reach_chip(self, &chip, node, facts, error) &&
            claim_unless_used(self, chip.ttys[channel], node, facts, error) &&
-           configure(self->context, options->baud, error) &&
+           configure(self, options->baud, error) &&
            ftdi_stream_start(&self->stream, self->context, error);
 }
 

@@ -76,6 +76,8 @@ struct port_facts {
     struct adapter adapter;    /* of a tty or an FTDI chip */
     uint32_t baud;             /* as really set; 0 if not known */
     unsigned latency_timer_ms; /* 0 if there is none, or it is not known */
+    bool event_char;           /* it is on; see event_char.h */
+    int event_char_refusal;    /* the errno, if the chip has one that could not be set */
 };
 
 /* Passes a check's result on, and notes the obstacle if that is false. */

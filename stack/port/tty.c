@@ -14,6 +14,7 @@
 
 #include "stack/port/adapter.h"
 #include "stack/port/backlog.h"
+#include "stack/port/event_char.h"
 #include "stack/port/explain.h"
 #include "stack/port/holder.h"
 #include "stack/port/line.h"
@@ -27,6 +28,7 @@ struct tty {
     enum marks_state marks;
     bool exclusive;
     struct serial_rs485 found_rs485; /* the mode before we set ours, if we did */
+    FILE *event_char;                /* NULL unless we have turned it on */
 };
 
 /* Old telegrams must not leave later, and close() would wait half a minute for them. */
@@ -67,6 +69,7 @@ static void tty_close(struct port *port)
     if (!backlog_drain(&tty->backlog, port)) {
         abandon(tty);
     }
+    event_char_turn_off(tty->event_char);
     if (tty->exclusive) {
         ioctl(tty->base.fd, TIOCNXCL);
     }
@@ -171,6 +174,11 @@ static bool take_real(struct tty *tty, const char *path, const struct port_optio
     facts->kind = PORT_TTY;
     if (!tty_setup_real(&tty->base, path, options, facts, error)) {
         return false;
+    }
+    if (facts->adapter.chip != NULL && facts->adapter.chip->latency_timer) {
+        tty->event_char = event_char_turn_on(&facts->adapter);
+        facts->event_char = tty->event_char != NULL;
+        facts->event_char_refusal = facts->event_char ? 0 : errno;
     }
     ioctl(tty->base.fd, TIOCEXCL);
     return true;

@@ -114,20 +114,35 @@ static void each_kind_of_adapter_shows_its_settings(void **state)
     doctor(0, AT("ftdi:A50285BI"), "--address", "3");
     expect("rate", "ok", "divider makes 1500000 bit/s", "");
     expect("latency_timer", "ok", "1 ms", "");
+    expect("event_char", "ok", "on, ", "");
     assert_contains(usb_take_log(1), "\nattach 0\n");
 
     /* Through env, as setenv would race with the bridge's thread. */
-    const char *call[] = {"env",        "PBDP_SHIM_CHIP=ft232r",
-                          PBDP_PROGRAM, "doctor",
-                          "bench.ini",  "--port",
-                          "adapter",    "--format",
-                          "json",       NULL};
+    const char *call[] = {"env",
+                          "PBDP_SHIM_CHIP=ft232r",
+                          "PBDP_SHIM_SERIAL=A",
+                          PBDP_PROGRAM,
+                          "doctor",
+                          "bench.ini",
+                          "--port",
+                          "adapter",
+                          "--format",
+                          "json",
+                          NULL};
     finish(process_start(call, -1), 0);
     expect("rate", "ok", "1503000 bit/s, 0.200 % off", "");
     expect("latency_timer", "warning", "16 ms", "/device/latency_timer");
     expect("parity", "ok", "FT232R", "");
+    expect("event_char", "warning", "/device/event_char (Permission denied)", "70-pbdp.rules");
+    call[2] = "PBDP_SHIM_EVENT_CHAR=/dev/null";
+    finish(process_start(call, -1), 0);
+    expect("event_char", "ok", "on, ", "");
+    call[2] = "PBDP_SHIM_EVENT_CHAR=/dev/full";
+    finish(process_start(call, -1), 0);
+    expect("event_char", "warning", "off, ", "`ftdi:` name");
     call[1] = "PBDP_SHIM_CHIP=ch340";
     finish(process_start(call, -1), 0);
+    expect("event_char", "ok", "has none to set", "");
     expect("parity", "warning", "never reports parity errors", "use an FTDI adapter");
     call[1] = "PBDP_SHIM_CHIP=acm";
     finish(process_start(call, -1), 0);

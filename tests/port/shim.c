@@ -27,6 +27,7 @@ int shim_reset(void **state)
         "PBDP_SHIM_LIBRARY_LOCKS",  "PBDP_SHIM_USB",
         "PBDP_SHIM_USB_FAULT",      "PBDP_SHIM_TRACE",
         "PBDP_SHIM_CLOCK",          "PBDP_SHIM_QUEUED",
+        "PBDP_SHIM_EVENT_CHAR",
     };
     (void)state;
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {

@@ -11,6 +11,8 @@
  *   PBDP_SHIM_SERIAL          the USB serial number
  *   PBDP_SHIM_PORTS           further adapters that sysfs lists, as in "ttyUSB0 ttyUSB1"
  *   PBDP_SHIM_BAUD            the rate that the driver sets, whatever it is asked for
+ *   PBDP_SHIM_EVENT_CHAR      a file that gets what is written to a tty's event_char in sysfs;
+ *                             without one, that is not permitted
  *   PBDP_SHIM_TRACE           a file that gets an o for each attempt of the bus thread to open a
  *                             port, and a p for each of its ppolls
  *

@@ -15,6 +15,8 @@ target_sources(test_support PRIVATE ${CMAKE_CURRENT_LIST_DIR}/shim.c
                ${CMAKE_CURRENT_LIST_DIR}/ports.c ${CMAKE_CURRENT_LIST_DIR}/usb_chips.c
                ${CMAKE_CURRENT_LIST_DIR}/bridge.c ${CMAKE_CURRENT_LIST_DIR}/can_items.c)
 
+target_sources(port_chip_model PRIVATE ${CMAKE_CURRENT_LIST_DIR}/shim/chip_model.c)
+
 # The stand-in for SocketCAN; see can_kernel.h.
 target_sources(port_socketcan PRIVATE ${CMAKE_CURRENT_LIST_DIR}/can_kernel.c)
 foreach(call socket bind setsockopt ioctl sendmmsg recvmmsg if_nameindex if_freenameindex access

@@ -63,6 +63,8 @@ static void the_chip_is_set_to_8e1_and_1_ms_and_given_back(void **state)
                         "request 09 0001 0001\n" /* latency */
                         "request 00 0001 0001\n" /* both buffers emptied */
                         "request 00 0002 0001\n"
+                        "request 06 0116 0001\n" /* 16 is the event character */
+                        "request 06 0000 0001\n" /* and none on closing */
                         "attach 0\n");
 }
 
@@ -248,7 +250,7 @@ static void a_chip_in_use_is_left_to_its_user(void **state)
 static void the_driver_comes_back_whichever_step_fails(void **state)
 {
     (void)state;
-    for (int request = 1; request <= 10; request++) {
+    for (int request = 1; request <= 11; request++) {
         char fault[32];
         snprintf(fault, sizeof fault, "request %d", request);
         setenv("PBDP_SHIM_USB_FAULT", fault, 1);

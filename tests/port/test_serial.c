@@ -10,6 +10,7 @@
 #include "fdl/timing.h"
 #include "tests/port/ports.h"
 #include "tests/port/shim.h"
+#include "tests/support/program.h"
 
 static struct served server;
 static int spy_fd; /* opened before the port turns exclusive, to look at its settings */
@@ -251,6 +252,20 @@ static void low_latency_mode_is_set(void **state)
     assert_int_equal(serial.flags, ASYNC_SKIP_TEST | ASYNC_LOW_LATENCY);
 }
 
+static void an_ftdi_chip_has_the_event_character_while_it_is_open(void **state)
+{
+    (void)state;
+    const char *written = scratch_file("event_char", "");
+    setenv("PBDP_SHIM_EVENT_CHAR", written, 1);
+    struct port *port = must_open(server.link, 19200);
+    assert_string_equal(file_text(written), "278\n");
+    close_port(port);
+    close_port(must_open(server.link, 19200));
+    setenv("PBDP_SHIM_CHIP", "ch340", 1);
+    close_port(must_open(server.link, 19200));
+    assert_string_equal(file_text(written), "278\n0\n278\n0\n");
+}
+
 static unsigned rs485_flags_after_open(unsigned before, bool asked)
 {
     struct error error;
@@ -341,6 +356,7 @@ int main(int argc, char **argv)
         adapter_test(a_uart_makes_what_its_clock_and_divisor_give),
         adapter_test(lesser_limits_are_warnings),
         adapter_test(low_latency_mode_is_set),
+        adapter_test(an_ftdi_chip_has_the_event_character_while_it_is_open),
         adapter_test(rs485_mode_is_set_where_asked),
         adapter_test(rs485_mode_is_set_before_the_look_for_other_users),
         adapter_test(an_unplugged_adapter_is_found_again_through_its_link),

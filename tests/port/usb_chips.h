@@ -1,7 +1,8 @@
 /*
  * Stand-in FTDI chips for the shim's libusb. Each is a folder like its entry in sysfs, and its
  * serial line is a pseudo-terminal whose hang-up unplugs it. PBDP_SHIM_MARKS puts parity errors
- * on that line, as it does for a tty. PBDP_SHIM_USB_FAULT is one of:
+ * on that line, as it does for a tty. Bytes pass with the timing of shim/chip_model.h.
+ * PBDP_SHIM_USB_FAULT is one of:
  *
  *   no-usb      libusb doesn't start          stall       the chip takes no bytes
  *   forbidden   opening is denied             time-outs   reads end with data and a time-out

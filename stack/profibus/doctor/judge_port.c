@@ -1,8 +1,10 @@
+#include <errno.h>
 #include <math.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/number.h"
+#include "stack/port/event_char.h"
 #include "stack/profibus/doctor/judge.h"
 
 enum {
@@ -69,6 +71,29 @@ static void judge_latency_timer(struct report *report, const struct port_facts *
     }
 }
 
+static void judge_event_char(struct report *report, const struct port_facts *facts)
+{
+    const struct chip *chip = facts->adapter.chip;
+    int refusal = facts->event_char_refusal;
+    if (facts->event_char) {
+        report_set(report, CHECK_EVENT_CHAR, VERDICT_OK,
+                   "on, so the chip hands a reply over as it ends");
+    } else if (refusal != 0) {
+        error_append(report_set(report, CHECK_EVENT_CHAR, VERDICT_WARNING,
+                                "off, so each reply waits for the latency timer: cannot write "
+                                "%s (%s)",
+                                event_char_path(&facts->adapter).text, strerror(refusal)),
+                     "%suse the adapter's `ftdi:` name, which `pbdp ports` lists",
+                     refusal == EACCES ? "copy pbdp's examples/70-pbdp.rules to /etc/udev/rules.d/ "
+                                         "and plug the adapter in again, or "
+                                       : "");
+    } else if (chip != NULL) {
+        report_set(report, CHECK_EVENT_CHAR, VERDICT_OK, "the %s has none to set", chip->name);
+    } else {
+        report_set(report, CHECK_EVENT_CHAR, VERDICT_NOT_MEASURED, "the driver shows none");
+    }
+}
+
 static void judge_parity(struct report *report, const struct adapter *adapter)
 {
     const struct chip *chip = adapter->chip;
@@ -93,6 +118,7 @@ static void judge_adapter(struct report *report, const struct bench *bench,
                described ? adapter_text(adapter).text : adapter->path);
     judge_rate(report, facts, bench->bus.baud);
     judge_latency_timer(report, facts);
+    judge_event_char(report, facts);
     judge_parity(report, adapter);
 }
 
@@ -108,6 +134,8 @@ static void judge_converter(struct report *report, const struct bench *bench)
     error_append(report_set(report, CHECK_LATENCY_TIMER, VERDICT_NOT_MEASURED,
                             "a converter doesn't show its settings"),
                  "set it to its shortest packing delay");
+    report_set(report, CHECK_EVENT_CHAR, VERDICT_NOT_MEASURED,
+               "a converter doesn't show its settings");
     error_append(report_set(report, CHECK_PARITY, VERDICT_WARNING,
                             "a converter reports no parity errors, which leaves only the 8-bit "
                             "sum to catch damage"),

@@ -7,8 +7,9 @@
 const char *check_name(enum check check)
 {
     static const char *const names[CHECK_COUNT] = {
-        "port",         "permissions", "holder", "rate",     "latency_timer", "parity",
-        "other_master", "noise",       "echo",   "stations", "round_trip",    "latency"};
+        "port",       "permissions", "holder",       "rate",  "latency_timer",
+        "event_char", "parity",      "other_master", "noise", "echo",
+        "stations",   "round_trip",  "latency"};
     return names[check];
 }
 

@@ -171,6 +171,11 @@ EXPORTED FILE *fopen(const char *path, const char *mode)
     if (!is_faked(path)) {
         return REAL(fopen)(redirect(path, USB_DEVICES, "", buffer), mode);
     }
+    if (strcmp(basename(path), "event_char") == 0) {
+        const char *log = getenv("PBDP_SHIM_EVENT_CHAR");
+        errno = EACCES;
+        return log != NULL ? REAL(fopen)(log, "ae") : NULL;
+    }
     const char *line = entry(path);
     FILE *file = line != NULL ? fmemopen(NULL, strlen(line) + 2, "w+") : NULL;
     if (file != NULL) {

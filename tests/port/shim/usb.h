@@ -6,6 +6,7 @@
 #include <libusb.h>
 #pragma GCC visibility pop
 
+#include "tests/port/shim/chip_model.h"
 #include "tests/port/shim/shim.h"
 
 enum {
@@ -32,7 +33,9 @@ struct libusb_device_handle {
 struct libusb_context {
     libusb_device devices[MAX_DEVICES];
     int line_fd;
-    int timer_fd; /* the chip's latency timer */
+    int timer_fd; /* runs out when the next transfer can go on */
+    struct chip_model chip;
+    time_ns writes_due; /* the host's turn for the pending writes */
     int mark_length;
     bool unplugged;
     struct libusb_transfer *pending[MAX_TRANSFERS];
@@ -42,6 +45,6 @@ struct libusb_context {
 void chip_log(const libusb_device *device, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 bool has_fault(const char *name);
-void set_latency(libusb_context *context, int milliseconds);
+time_ns usb_now(void);
 
 #endif

@@ -10,7 +10,10 @@
 #include "tests/port/shim/usb.h"
 
 enum {
-    SET_LATENCY_TIMER = 0x09
+    RESET = 0x00,
+    SET_EVENT_CHAR = 0x06,
+    SET_LATENCY_TIMER = 0x09,
+    EVENT_CHAR_ENABLED = 0x100
 };
 
 static int open_file(const libusb_device *device, const char *name, int flags)
@@ -51,10 +54,11 @@ bool has_fault(const char *name)
     return fault != NULL && strcmp(fault, name) == 0;
 }
 
-void set_latency(libusb_context *context, int milliseconds)
+time_ns usb_now(void)
 {
-    struct timespec period = {.tv_nsec = milliseconds * 1000000L};
-    timerfd_settime(context->timer_fd, 0, &(struct itimerspec){period, period}, NULL);
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * TIME_SECOND + now.tv_nsec;
 }
 
 int libusb_init(libusb_context **result)
@@ -84,7 +88,8 @@ ssize_t libusb_get_device_list(libusb_context *context, libusb_device ***list)
         *device = (libusb_device){.context = context, .number = number};
         snprintf(device->folder, sizeof device->folder, "%s/1-%d", usb_folder(), number);
         int release = read_hex(device, "bcdDevice");
-        device->packet_size = release >= 0x700 && release <= 0x900 ? 512 : 64;
+        device->packet_size =
+            release >= 0x700 && release <= 0x900 ? HIGH_SPEED_PACKET : FULL_SPEED_PACKET;
         if (release != 0) {
             (*list)[count++] = device;
         }
@@ -214,7 +219,8 @@ int libusb_claim_interface(libusb_device_handle *handle, int interface)
     handle->interface = interface;
     context->line_fd = open_file(handle->device, "line", O_RDWR | O_NONBLOCK);
     context->unplugged = context->line_fd < 0;
-    set_latency(context, 16);
+    chip_start(&context->chip, (size_t)handle->device->packet_size, usb_now());
+    context->writes_due = TIME_NEVER;
     return handle->auto_detach ? libusb_detach_kernel_driver(handle, interface) : 0;
 }
 
@@ -238,8 +244,11 @@ int libusb_control_transfer(libusb_device_handle *handle, uint8_t type, uint8_t 
         return LIBUSB_ERROR_IO;
     }
     chip_log(handle->device, "request %02x %04x %04x\n", request, value, index);
+    struct chip_model *chip = &handle->device->context->chip;
     if (request == SET_LATENCY_TIMER) {
-        set_latency(handle->device->context, value);
+        chip->latency = value * TIME_MS;
+    } else if (request == SET_EVENT_CHAR || (request == RESET && value == 0)) {
+        chip->event_char = (value & EVENT_CHAR_ENABLED) != 0 ? value & 0xFF : NO_EVENT_CHAR;
     }
     return 0;
 }

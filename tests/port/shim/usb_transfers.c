@@ -1,14 +1,10 @@
 /* The stand-in libusb: bulk transfers between the host and the chip's serial line. */
 #include <poll.h>
+#include <string.h>
+#include <sys/timerfd.h>
 #include <unistd.h>
 
 #include "tests/port/shim/usb.h"
-
-enum {
-    MODEM_STATUS = 0x01,
-    TRANSMITTER_EMPTY = 0x60,
-    PARITY_ERROR = 0x04
-};
 
 /* For tests to see, through dlsym. */
 EXPORTED unsigned shim_transfers_made;
@@ -23,6 +19,29 @@ struct libusb_transfer *libusb_alloc_transfer(int iso_packets)
 void libusb_free_transfer(struct libusb_transfer *transfer)
 {
     free(transfer);
+}
+
+static void set_timer(const libusb_context *context, time_ns due)
+{
+    struct itimerspec when = {.it_value = {(time_t)(due / TIME_SECOND), (long)(due % TIME_SECOND)}};
+    timerfd_settime(context->timer_fd, TFD_TIMER_ABSTIME, &when, NULL);
+}
+
+static bool is_read(const struct libusb_transfer *transfer)
+{
+    return (transfer->endpoint & LIBUSB_ENDPOINT_IN) != 0;
+}
+
+static void plan_next_turn(libusb_context *context, time_ns now)
+{
+    bool writing = false;
+    for (int i = 0; i < context->pending_count; i++) {
+        writing |= !is_read(context->pending[i]);
+    }
+    context->writes_due =
+        writing ? time_earlier(context->writes_due, chip_host_turn(&context->chip, now))
+                : TIME_NEVER;
+    set_timer(context, time_earlier(context->writes_due, chip_next_due(&context->chip)));
 }
 
 int libusb_submit_transfer(struct libusb_transfer *transfer)
@@ -40,12 +59,14 @@ int libusb_submit_transfer(struct libusb_transfer *transfer)
     transfer->status = LIBUSB_TRANSFER_COMPLETED;
     transfer->actual_length = 0;
     context->pending[context->pending_count++] = transfer;
+    plan_next_turn(context, usb_now());
     return 0;
 }
 
 int libusb_cancel_transfer(struct libusb_transfer *transfer)
 {
     transfer->status = LIBUSB_TRANSFER_CANCELLED;
+    set_timer(transfer->dev_handle->device->context, usb_now());
     return 0;
 }
 
@@ -65,37 +86,38 @@ void libusb_free_pollfds(const struct libusb_pollfd **fds)
     free(fds);
 }
 
-/* Undoes the marks of PBDP_SHIM_MARKS. False when the line has no more. */
-static bool next_byte(libusb_context *context, uint8_t *byte, uint8_t *status)
+/* Undoes the marks of PBDP_SHIM_MARKS. */
+static void hear_line(libusb_context *context, time_ns now)
 {
-    while (read(context->line_fd, byte, 1) == 1) {
-        bool in_mark = is_set("PBDP_SHIM_MARKS") && context->mark_length < 2 &&
-                       *byte == (context->mark_length == 0 ? 0xFF : 0x00);
-        *status |= context->mark_length == 2 ? PARITY_ERROR : 0;
-        context->mark_length = in_mark ? context->mark_length + 1 : 0;
-        if (!in_mark) {
-            return true;
+    bool marks = is_set("PBDP_SHIM_MARKS");
+    uint8_t bytes[CHIP_PACKETS / 2];
+    for (ssize_t count = sizeof bytes;
+         count == sizeof bytes && chip_has_room(&context->chip, sizeof bytes);) {
+        count = read(context->line_fd, bytes, sizeof bytes);
+        for (ssize_t i = 0; i < count; i++) {
+            bool in_mark = marks && context->mark_length < 2 &&
+                           bytes[i] == (context->mark_length == 0 ? 0xFF : 0x00);
+            if (!in_mark) {
+                chip_hear(&context->chip, bytes[i], context->mark_length == 2, now);
+            }
+            context->mark_length = in_mark ? context->mark_length + 1 : 0;
         }
     }
-    return false;
 }
 
-/* A short packet ends the transfer. One with no data comes only when the timer runs out. */
-static bool fill(libusb_context *context, struct libusb_transfer *transfer, bool *timer_due)
+/* A short packet ends the transfer, and so does a full buffer. */
+static bool fill(libusb_context *context, struct libusb_transfer *transfer, time_ns now)
 {
-    int size = transfer->dev_handle->device->packet_size;
+    int size = (int)context->chip.packet_size;
     for (int used = size; used == size && transfer->actual_length + size <= transfer->length;) {
-        uint8_t *packet = transfer->buffer + transfer->actual_length;
-        packet[0] = MODEM_STATUS;
-        packet[1] = TRANSMITTER_EMPTY;
-        for (used = 2; used < size && next_byte(context, &packet[used], &packet[1]); used++) {
-        }
-        if (used == 2 && transfer->actual_length == 0 && !*timer_due) {
+        const struct chip_packet *packet = chip_fetch(&context->chip, now);
+        if (packet == NULL) {
             return false;
         }
+        memcpy(transfer->buffer + transfer->actual_length, packet->bytes, packet->length);
+        used = (int)packet->length;
         transfer->actual_length += used;
     }
-    *timer_due = false;
     if (has_fault("time-outs")) {
         transfer->status = LIBUSB_TRANSFER_TIMED_OUT;
     }
@@ -114,7 +136,7 @@ static bool drain(const libusb_context *context, struct libusb_transfer *transfe
 
 /* `waiting` tells, for each direction, whether an earlier transfer is still unfinished. */
 static bool advance(libusb_context *context, struct libusb_transfer *transfer, bool waiting[2],
-                    bool *timer_due)
+                    time_ns now)
 {
     if (transfer->status == LIBUSB_TRANSFER_CANCELLED) {
         return true;
@@ -123,9 +145,9 @@ static bool advance(libusb_context *context, struct libusb_transfer *transfer, b
         transfer->status = context->unplugged ? LIBUSB_TRANSFER_NO_DEVICE : LIBUSB_TRANSFER_ERROR;
         return true;
     }
-    bool in = (transfer->endpoint & LIBUSB_ENDPOINT_IN) != 0;
-    waiting[in] =
-        waiting[in] || !(in ? fill(context, transfer, timer_due) : drain(context, transfer));
+    bool in = is_read(transfer);
+    waiting[in] = waiting[in] || !(in ? fill(context, transfer, now)
+                                      : now >= context->writes_due && drain(context, transfer));
     return !waiting[in];
 }
 
@@ -134,8 +156,8 @@ int libusb_handle_events_timeout_completed(libusb_context *context, struct timev
                                            int *completed)
 {
     (void)timeout, (void)completed;
-    uint64_t ticks = 0;
-    bool timer_due = read(context->timer_fd, &ticks, sizeof ticks) > 0;
+    time_ns now = usb_now();
+    hear_line(context, now);
     struct pollfd line = {.fd = context->line_fd};
     context->unplugged |= poll(&line, 1, 0) > 0;
     bool waiting[2] = {false, false};
@@ -144,13 +166,15 @@ int libusb_handle_events_timeout_completed(libusb_context *context, struct timev
     int kept = 0;
     for (int i = 0; i < context->pending_count; i++) {
         struct libusb_transfer *transfer = context->pending[i];
-        if (advance(context, transfer, waiting, &timer_due)) {
+        if (advance(context, transfer, waiting, now)) {
             ended[ended_count++] = transfer;
         } else {
             context->pending[kept++] = transfer;
         }
     }
     context->pending_count = kept;
+    context->writes_due = now >= context->writes_due ? TIME_NEVER : context->writes_due;
+    plan_next_turn(context, now + 1);
     for (int i = 0; i < ended_count; i++) {
         ended[i]->callback(ended[i]);
     }
