@@ -69,15 +69,27 @@ static bool fail_broken(const struct pcap_reader *reader, const struct capture_c
                    reader->packets);
 }
 
+/* Of less than a second. It is exact for every power of ten; a double would lose the last digit. */
+static time_ns nanoseconds_of(uint64_t ticks, uint64_t per_second)
+{
+    uint64_t second = TIME_SECOND;
+    if (per_second % second == 0) {
+        return (time_ns)(ticks / (per_second / second));
+    }
+    for (; per_second > UINT64_MAX / second; per_second /= 2) {
+        ticks /= 2;
+    }
+    return (time_ns)(ticks * second / per_second);
+}
+
 static time_ns time_of(uint64_t ticks, const struct pcap_interface *interface)
 {
     uint64_t per_second = interface->ticks_per_second;
-    long double fraction = (long double)(ticks % per_second) * TIME_SECOND / per_second;
     int64_t seconds = 0;
     return __builtin_add_overflow(ticks / per_second, interface->offset_seconds, &seconds) ||
                    seconds < -MOST_SECONDS_BEFORE_1970 || seconds > UINT32_MAX * INT64_C(2)
                ? CAPTURE_NO_TIME
-               : seconds * TIME_SECOND + (time_ns)fraction;
+               : seconds * TIME_SECOND + nanoseconds_of(ticks % per_second, per_second);
 }
 
 /* As in Wireshark, times count from the first packet of any interface. */

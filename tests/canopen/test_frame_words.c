@@ -37,6 +37,9 @@ static void each_service_has_its_words(void **state)
         {0x080, "07", "SYNC|counter 7"},
         {0x081, "00 00 81 00 80 00 00 00",
          "EMCY|code 0000: the error has ended|error register 0x81|"},
+        /* Days since 1984, beyond a 32-bit time_t. The dates are those of GNU date. */
+        {0x100, "FF 5B 26 05 FF FF", "|2163-06-06 23:59:59.999"},
+        {0x100, "00 00 00 00 BC A5", "|2100-03-01 00:00:00.000"},
         {0x181, "FF 1F", "TPDO|data"},
         {0x503, "01", "RPDO|data"},
         {0x600, "40", "unknown|data"},

@@ -172,6 +172,7 @@ static void every_fdl_function_and_its_reply_is_named(void **state)
         {"7F 02 C0 BC 17 C2 3C 80 00 00 00 00 00 00 00 00 00 00 00 00 00",
          "2>127 Clock_Value: the last Time_Event was at 2000-01-01 00:01:00.500000;"},
         {"7F 02 C0 00 00 00 01 00 00 00 00 00 00 00 00 00 00 00 00 00 00", "2036-02-07 06:28:17"},
+        {"7F 02 C0 10 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00", "2044-08-10 03:52:32"},
         {"7F 02 C0 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00", "Clock_Value: data 00"},
         {"08 02 77 11", "2>8 Data_Exchange: multicast reply wanted (MSRD); outputs 11;"},
         {"08 02 77 11\n7F 08 08 22", "8>127 Data_Exchange: inputs 22;"},

@@ -1,7 +1,6 @@
 #include "stack/canopen/explain/frame.h"
 
-#include <time.h>
-
+#include "base/calendar.h"
 #include "canopen/emcy.h"
 #include "canopen/supervision.h"
 
@@ -103,12 +102,9 @@ static size_t explain_time(struct explainer out, const uint8_t *data)
 {
     const int64_t days_before_1984 = 5113;
     uint32_t milliseconds = bytes_get_little(data, 4) & 0x0FFFFFFF;
-    time_t seconds =
-        (time_t)((days_before_1984 + bytes_get_little(data + 4, 2)) * 86400 + milliseconds / 1000);
-    struct tm calendar;
-    char date[32] = "";
-    strftime(date, sizeof date, "%Y-%m-%d %H:%M:%S", gmtime_r(&seconds, &calendar));
-    explain_field(out, 0, 6, "%s.%03u", date, milliseconds % 1000);
+    int64_t seconds =
+        (days_before_1984 + bytes_get_little(data + 4, 2)) * 86400 + milliseconds / 1000;
+    explain_field(out, 0, 6, "%s.%03u", calendar_text(seconds, ' ').text, milliseconds % 1000);
     return 6;
 }
 

@@ -1,5 +1,4 @@
-#include <time.h>
-
+#include "base/calendar.h"
 #include "stack/profibus/capture/services.h"
 
 #define SECONDS_1900_TO_1970 INT64_C(2208988800)
@@ -43,13 +42,9 @@ static void describe_clock(struct telegram *telegram)
     uint64_t fraction = bytes_get(telegram->frame.data + 4, 4);
     int64_t since_1970 =
         seconds + (seconds < FIRST_CLOCK_SECOND ? INT64_C(1) << 32 : 0) - SECONDS_1900_TO_1970;
-    time_t calendar = (time_t)since_1970;
-    struct tm parts;
-    char date[32];
-    if (seconds != 0 && calendar == since_1970 && gmtime_r(&calendar, &parts) != NULL &&
-        strftime(date, sizeof date, "%F %T", &parts) > 0) {
-        telegram_say(telegram, "the last Time_Event was at %s.%06u", date,
-                     (unsigned)(fraction * 1000000 >> 32));
+    if (seconds != 0) {
+        telegram_say(telegram, "the last Time_Event was at %s.%06u",
+                     calendar_text(since_1970, ' ').text, (unsigned)(fraction * 1000000 >> 32));
     }
 }
 

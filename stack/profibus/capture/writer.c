@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
-#include <time.h>
 
+#include "base/calendar.h"
 #include "stack/capture/pcap.h"
 
 static bool ends_with(const char *text, const char *end)
@@ -27,14 +27,11 @@ void capture_write_heading(const struct capture_writer *writer)
         pcap_write_heading(writer->stream, writer->link_type);
         return;
     }
-    time_t seconds = (time_t)(writer->facts.origin / TIME_SECOND);
-    struct tm calendar;
-    char date[32] = "";
-    strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%S", gmtime_r(&seconds, &calendar));
+    struct calendar_text date = calendar_text(writer->facts.origin / TIME_SECOND, 'T');
     fprintf(writer->stream,
             CAPTURE_VERSION_LINE "%d\n# started %s.%06" PRId64 "Z\n" CAPTURE_BAUD_LINE "%" PRIu32
                                  "\n",
-            CAPTURE_TEXT_VERSION, date, writer->facts.origin % TIME_SECOND / TIME_US,
+            CAPTURE_TEXT_VERSION, date.text, writer->facts.origin % TIME_SECOND / TIME_US,
             writer->facts.baud);
 }
 
