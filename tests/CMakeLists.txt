@@ -2,7 +2,16 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_link_libraries(test_support PUBLIC pbdp_layers PkgConfig::CMOCKA
                       PkgConfig::PBDP_PROGRAM_DEPS)
-target_compile_definitions(test_support PUBLIC PBDP_PROGRAM="$<TARGET_FILE:pbdp_program>"
+set(program $<TARGET_FILE:pbdp_program>)
+# An emulated suite cannot start a program of its own kind, unless the machine has binfmt_misc.
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
+  set(script "#!/bin/sh\nexec '${emulator}' '${program}' \"$@\"\n")
+  set(program ${CMAKE_CURRENT_BINARY_DIR}/emulated_pbdp)
+  file(GENERATE OUTPUT ${program} CONTENT "${script}"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+endif()
+target_compile_definitions(test_support PUBLIC PBDP_PROGRAM="${program}"
                            PBDP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # Each LAYER/test_NAME.c is one cmocka suite, known to ctest as LAYER_NAME.

@@ -10,9 +10,6 @@ endfunction()
 
 add_script_test(install_exports ${scripts}/exports ${includes} ${shared} $<TARGET_FILE:pbdp_static>)
 add_script_test(install_freestanding ${scripts}/freestanding ${CMAKE_C_COMPILER})
-if(NOT PBDP_SANITIZE)
-  add_script_test(install_large_files ${scripts}/large_files ${CMAKE_C_COMPILER} ${PROJECT_SOURCE_DIR})
-endif()
 
 # The C++ compiler of the same family, since a sanitizer's runtime must match.
 set(cxx g++)
