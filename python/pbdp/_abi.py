@@ -119,6 +119,7 @@ ARGUMENTS: dict[str, tuple[Any, ...]] = {
     "get_trip": (HANDLE, POINTER(Trip)),
     "set_watchdog": (HANDLE, c_int),
     "feed_watchdog": (HANDLE,),
+    "send_safe_values": (HANDLE,),
     "get_counter": (HANDLE, TEXT, c_int, TO_UINT64),
     "get_cycle_time": (HANDLE, c_double, TO_DOUBLE),
     # bench.h

@@ -133,6 +133,11 @@ class Bench(Devices, Mapping[str, Value]):
         self._bus.block("set_mode", mode, undo=self._bus.withdraw_operate)
         self._guard.note_operate()
 
+    def send_safe_values(self) -> None:
+        """Also from Clear, to stop a drive that has missed them. Ends in Clear."""
+        self._guard.expects_operate = False
+        self._bus.block("send_safe_values", urgent=True)
+
     @property
     def trip(self) -> Trip | None:
         """The trip that holds the bench in Clear."""

@@ -141,6 +141,13 @@ pbdp_status pbdp_set_mode(pbdp_bus *bus, pbdp_mode mode)
     return api_result(bus_set_mode(bus, mode, true, &error), &error);
 }
 
+pbdp_status pbdp_send_safe_values(pbdp_bus *bus)
+{
+    struct error error;
+    return bus == NULL ? API_NULL_ARGUMENT
+                       : api_result(bus_send_safe_values(bus, true, &error), &error);
+}
+
 pbdp_status pbdp_get_mode(pbdp_bus *bus, pbdp_mode *mode)
 {
     if (bus == NULL || mode == NULL) {

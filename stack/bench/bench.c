@@ -160,6 +160,8 @@ static bool read_station(struct bench_reader *reader, const struct section *sect
     struct station *station = &bench->stations[bench->station_count];
     *station = (struct station){.name = section->name, .place = section->place, .bus = &bench->bus};
     if (!check_plain_name(section->name, section->place, reader->error) ||
+        !refuse_keys(reader, section, (const char *const[]){"safe_time", "auto_clear", NULL},
+                     "holds for the whole bench; move it to [bus]") ||
         !bench_check_station_keys(reader, section, keys) ||
         !fieldbus->read_address(reader, section, station) ||
         !check_address_is_free(reader, section, station) ||

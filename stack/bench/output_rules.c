@@ -48,6 +48,12 @@ static bool read_limit(struct bench_reader *reader, const struct station *statio
     if (given == NULL) {
         return FAIL_MEMORY(reader->error);
     }
+    if (signal->edge_bits != 0) {
+        return FAIL(reader->error,
+                    "%s holds a command's bit, which no limit could hold back; name "
+                    "the other bits as an output of their own",
+                    signal->name);
+    }
     if (*limit != NULL) {
         return FAIL(reader->error, "%s has that limit already, under another name", signal->name);
     }

@@ -118,6 +118,13 @@ static bool read_attributes(struct bench_reader *reader, const struct setting *s
         return true;
     }
     explain_foreign_key(reader, attributes, keys, KEYS_OF_SIGNAL);
+    const struct setting *rule =
+        section_find_any(attributes, (const char *const[]){"min", "max", "rate", "safe", NULL});
+    const char *name = setting_after(setting, "output.");
+    if (rule != NULL && name != NULL) {
+        error_set(reader->error, setting->place, "%s needs a line of its own: `%s.%s = %s`",
+                  rule->key, rule->key, name, rule->value);
+    }
     return false;
 }
 

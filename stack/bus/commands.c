@@ -184,6 +184,37 @@ pbdp_status bus_set_mode(struct pbdp_bus *bus, pbdp_mode mode, bool wait, struct
     return status;
 }
 
+static pbdp_status check_safe_values(const struct engine *engine, struct error *error)
+{
+    for (size_t i = 0; i < engine->bench->station_count; i++) {
+        const struct station *station = &engine->bench->stations[i];
+        if (station->safe_value_count > 0 && !engine->stations[i].hold_confirmed) {
+            error_set(error, NOWHERE,
+                      "%s (%u) has not confirmed its safe values; check it at the rig",
+                      station->name, station->address);
+            return PBDP_DEVICE_FAILED;
+        }
+    }
+    return PBDP_OK;
+}
+
+pbdp_status bus_send_safe_values(struct pbdp_bus *bus, bool wait, struct error *error)
+{
+    bus_lock(bus);
+    pbdp_status status = bus_check_alive(bus, error);
+    bus->engine->events.now = clock_now();
+    if (status == PBDP_OK && !engine_send_safe_values(bus->engine, error)) {
+        status = PBDP_BAD_CALL;
+    }
+    bus_wake(bus);
+    if (status == PBDP_OK && wait && (status = await_mode(bus, PBDP_CLEAR, error)) == PBDP_OK) {
+        await_cycle_in_mode(bus, PBDP_CLEAR);
+        status = check_safe_values(bus->engine, error);
+    }
+    bus_unlock(bus);
+    return status;
+}
+
 pbdp_status bus_await_sample(struct pbdp_bus *bus, uint64_t count, time_ns deadline,
                              struct error *error)
 {

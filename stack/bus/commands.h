@@ -26,6 +26,7 @@ pbdp_status bus_set_together(struct pbdp_bus *bus, const struct named_value *val
                              struct error *error);
 
 pbdp_status bus_set_mode(struct pbdp_bus *bus, pbdp_mode mode, bool wait, struct error *error);
+pbdp_status bus_send_safe_values(struct pbdp_bus *bus, bool wait, struct error *error);
 pbdp_status bus_wait_cycle(struct pbdp_bus *bus, time_ns deadline, struct error *error);
 
 /* After a confirmed command: until there is a sample whose cycle began after it. */

@@ -38,6 +38,7 @@ struct station_state {
 
     uint8_t sent[IMAGE_MAX_BYTES]; /* the last outputs, zeros in Clear */
     bool has_sent;                 /* false where Clear sends none */
+    bool sent_is_confirmed;        /* by itself; otherwise by the inputs that came in reply */
     bool sent_in_operate;
     uint64_t sent_version; /* these two move only in Operate */
     uint64_t confirmed_version;

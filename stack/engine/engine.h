@@ -132,6 +132,9 @@ static inline bool engine_is_live(const struct engine *engine)
 /* From Stop, the stations are brought up as at the start. */
 bool engine_set_mode(struct engine *engine, pbdp_mode mode, struct error *error);
 
+/* Also from Clear, for a device that has missed them. It ends in Clear. */
+bool engine_send_safe_values(struct engine *engine, struct error *error);
+
 /* False with the reason why a request for Operate would be refused now. */
 bool engine_may_operate(const struct engine *engine, struct error *error);
 

@@ -73,6 +73,22 @@ static void begin(struct engine *engine, bool stopping)
     engine->changes++;
 }
 
+/* What an urgent command, such as a drive's stop, would wait for. */
+static void warn_if_moving(struct engine *engine, const struct engine_station *own)
+{
+    const struct station *station = own->link.station;
+    for (size_t i = 0; link_has_inputs(&own->link) && i < station->signal_count; i++) {
+        const struct sequence *stop = station->signals[i].sequence;
+        if (stop != NULL && stop->urgent && stop->step_count > 0 &&
+            !pattern_holds(stop->steps[stop->step_count - 1].until, station->signals[i].words,
+                           own->link.state.inputs)) {
+            events_add(&engine->events, EVENT_STATION, EVENT_WARNING, station,
+                       "has not come to a stop within the safe time, and may still be moving. "
+                       "Check it at the rig, and raise `safe_time`");
+        }
+    }
+}
+
 static void report_unconfirmed(struct engine *engine)
 {
     for (size_t i = 0; engine->hold.stopping && i < engine->bench->station_count; i++) {
@@ -81,7 +97,9 @@ static void report_unconfirmed(struct engine *engine)
             own->safe_values_missed = true;
             events_add(&engine->events, EVENT_STATION, EVENT_ERROR, own->link.station,
                        "has not confirmed its safe values, and may still act on its last outputs. "
-                       "Check it at the rig");
+                       "Check it at the rig; once it is back, the command `safe` sends them again");
+        } else if (own->link.station->safe_value_count > 0) {
+            warn_if_moving(engine, own);
         }
     }
 }
@@ -99,20 +117,48 @@ static void release(struct engine *engine)
     }
 }
 
+static void begin_stopping(struct engine *engine)
+{
+    const char *speaker = engine->events.bus;
+    engine->events.bus = NULL;
+    begin(engine, true);
+    events_add(&engine->events, EVENT_BUS, EVENT_INFO, NULL,
+               "the safe values are sent for %s; the other outputs are zero",
+               duration_text(engine->bench->safe_time).text);
+    engine_end_operation(engine);
+    engine->events.bus = speaker;
+}
+
 void hold_on_leaving(struct engine *engine)
 {
     if (engine->hold.active && !engine->hold.stopping) {
         release(engine);
     } else if (!engine->hold.active && engine->bench->has_safe_values) {
-        const char *speaker = engine->events.bus;
-        engine->events.bus = NULL;
-        begin(engine, true);
-        events_add(&engine->events, EVENT_BUS, EVENT_INFO, NULL,
-                   "the safe values are sent for %s; the other outputs are zero",
-                   duration_text(engine->bench->safe_time).text);
-        engine_end_operation(engine);
-        engine->events.bus = speaker;
+        begin_stopping(engine);
     }
+}
+
+bool engine_send_safe_values(struct engine *engine, struct error *error)
+{
+    if (!engine->bench->has_safe_values) {
+        return FAIL(error, "this bench has no safe values; `safe.NAME` in a station gives one");
+    }
+    if (engine->plan.clear_only) {
+        return FAIL(error, "not sent, since this run is in Clear only");
+    }
+    if (engine->phase != ENGINE_RUNNING || engine->wanted_mode == PBDP_STOP) {
+        return FAIL(error, "not sent, since the bench is neither in Clear nor in Operate");
+    }
+    for (size_t i = 0; i < engine->bench->station_count; i++) {
+        engine->stations[i].operated |= engine->stations[i].link.station->safe_value_count > 0;
+    }
+    engine->plan.mode = PBDP_CLEAR;
+    engine_want(engine, PBDP_CLEAR);
+    if (!engine->hold.active) {
+        begin_stopping(engine);
+        engine_steer(engine);
+    }
+    return true;
 }
 
 void hold_on_entering(struct engine *engine)
@@ -131,9 +177,10 @@ static bool shows_held_outputs(const struct engine_station *own)
 {
     const struct station *station = own->link.station;
     const struct station_state *state = &own->link.state;
+    bool confirmed = state->sent_is_confirmed ||
+                     (link_has_inputs(&own->link) && state->has_sent && state->sent_in_operate);
     return station->output_length == 0 ||
-           (link_has_inputs(&own->link) && state->has_sent && state->sent_in_operate &&
-            memcmp(state->sent, own->held_outputs, station->output_length) == 0);
+           (confirmed && memcmp(state->sent, own->held_outputs, station->output_length) == 0);
 }
 
 void hold_note_confirmation(struct engine *engine, struct engine_station *own, time_ns now)

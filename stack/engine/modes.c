@@ -67,11 +67,14 @@ static void report_auto_clear(struct engine *engine, const struct station *lost)
 {
     struct error clear;
     describe_clear(engine, &clear);
-    events_add(
-        &engine->events, EVENT_BUS, EVENT_ERROR, lost,
-        "missing for %s, so auto-clear keeps the bus in Clear until you ask for Operate: %s%s",
-        duration_text(engine->bench->auto_clear).text,
-        engine->bench->has_safe_values ? "after the safe values, " : "", clear.text);
+    events_add(&engine->events, EVENT_BUS, EVENT_ERROR, lost,
+               "%s for %s, so auto-clear keeps the bus in Clear until you ask for Operate: %s%s",
+               engine->stations[lost - engine->bench->stations].link.state.condition ==
+                       STATION_NOT_READY
+                   ? "without values"
+                   : "missing",
+               duration_text(engine->bench->auto_clear).text,
+               engine->bench->has_safe_values ? "after the safe values, " : "", clear.text);
 }
 
 static void report_mode(struct engine *engine, pbdp_mode mode)
@@ -103,11 +106,11 @@ static void enter_mode(struct engine *engine, pbdp_mode mode, const struct stati
     }
     if (lost != NULL) {
         report_auto_clear(engine, lost);
-    } else {
+    } else if (!engine->hold.active) {
         report_mode(engine, mode);
     }
     if (mode == PBDP_OPERATE) {
-        engine->trips.kept_from_operate = false;
+        engine->trips.kept_from_operate &= engine->hold.active;
         hold_on_entering(engine);
     } else if (was_operating) {
         engine_end_operation(engine);
@@ -178,7 +181,7 @@ bool engine_may_operate(const struct engine *engine, struct error *error)
                     missing->station->name);
     }
     if (engine->wanted_mode != PBDP_STOP && !trips_are_quiet(engine, error)) {
-        error_append(error, "; ask for Operate once that is over");
+        error_append(error, "; remove that cause, and ask for Operate again");
         return false;
     }
     return true;

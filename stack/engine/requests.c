@@ -26,8 +26,8 @@ static bool is_first_start(const struct engine *engine)
     return engine->phase == ENGINE_STARTING && engine->samples.count == 0;
 }
 
-static bool may_set(const struct engine *engine, struct signal_ref ref,
-                    const struct signal_value *value, struct error *error)
+static bool may_set_now(const struct engine *engine, struct signal_ref ref,
+                        const struct signal_value *value, struct error *error)
 {
     const struct engine_station *own = &engine->stations[ref.station];
     bool edge = ref.signal->kind == SIGNAL_EDGE;
@@ -51,6 +51,18 @@ static bool may_set(const struct engine *engine, struct signal_ref ref,
                                                : "the station is not in data exchange");
     }
     return true;
+}
+
+static bool may_set(const struct engine *engine, struct signal_ref ref,
+                    const struct signal_value *value, struct error *error)
+{
+    bool may = may_set_now(engine, ref, value, error);
+    if (!may && ref.signal->sequence != NULL && ref.signal->sequence->urgent &&
+        engine->bench->has_safe_values && !engine->plan.clear_only) {
+        error_append(error, ". To stop it from Clear, send the safe values: type `safe`, or use "
+                            "POST /safe or pbdp_send_safe_values");
+    }
+    return may;
 }
 
 static void store(struct engine *engine, struct signal_ref ref, const struct signal_value *value)

@@ -42,8 +42,8 @@ static void describe(const struct trip *trip, const struct trip_state *state, st
     const struct given_value *passed = above ? trip->above : below ? trip->below : NULL;
     error_set(text, NOWHERE, "%s is ", trip->signal_name);
     if (state->cause == TRIP_OTHER_UNIT) {
-        error_append(text, "%s%s%s, but the trip's level is in %s", reading_display(reading).text,
-                     space, reading.unit, state->unit);
+        error_append(text, "%s%s%s, but the trip's level is in %s, to which the device must be set",
+                     reading_display(reading).text, space, reading.unit, state->unit);
     } else if (passed != NULL) {
         error_append(text, "%s%s%s, %s %s%s%s", reading_display(reading).text, space, reading.unit,
                      above ? "above" : "below", number_text(passed->number, -1).text, space,

@@ -99,6 +99,8 @@ static void a_start_says_why_it_stays_in_clear(void **state)
     pbdp_bus *bus = opened(BENCH "below = 1\n");
     assert_fails(pbdp_start(bus, PBDP_OPERATE), PBDP_DEVICE_FAILED, "rig.load is 0 Nm, below 1 Nm");
     assert_fails(pbdp_set_mode(bus, PBDP_OPERATE), PBDP_DEVICE_FAILED, "trip overload");
+    assert_ok(pbdp_send_safe_values(bus));
+    assert_true(value_of(bus, "rig.push") == 0);
     pbdp_close(bus);
 }
 

@@ -116,6 +116,76 @@ static void a_node_that_falls_silent_gets_its_safe_values_and_not_zeros(void **s
     pair_finish(rig);
 }
 
+static void the_safe_values_can_be_sent_from_clear(void **state)
+{
+    (void)state;
+    run_up(GUARDED("", OVERLOAD));
+    load_gauge(2000, false);
+    pair_run(rig, 2 * TIME_SECOND);
+    rig_events(rig);
+    assert_true(engine_send_safe_values(rig->engine, &why_not));
+    pair_run(rig, 10 * TIME_MS);
+    assert_safe_stop();
+    assert_lacks(rig_events(rig), "outputs are live");
+    assert_true(rig->engine->trips.latch.latched);
+    pair_finish(rig);
+}
+
+#define NODE(more)                                                                                 \
+    "[bus]\nprotocol = canopen\nport = sim\ncycle = 10ms\nsafe_time = 1s\n"                        \
+    "[station pump]\naddress = 5\ninput.level = int16 object=2001.0\n" more                        \
+    "output.speed = int16 object=2002.0 initial=100\nsafe.speed = 7\n"
+#define SAFE_WRITE "605: 2B 02 20 00 07 00 00 00"
+
+static void a_node_that_only_listens_gets_its_safe_value_and_then_zero(void **state)
+{
+    (void)state;
+    struct can_rig *can =
+        can_rig_operating(NODE("") "[station other]\naddress = 1\ndevice = twk\n", NULL);
+    can_rig_run(can, TIME_SECOND);
+    can_rig_forget(can);
+    can_rig_node(can, "pump")->absent = true;
+    can_rig_run(can, 900 * TIME_MS);
+    assert_string_equal(can_rig_frames(can, "605: 2B 02"), SAFE_WRITE "\n");
+    can_rig_run(can, 5 * TIME_SECOND);
+    assert_string_equal(can_rig_frames(can, "605: 2B 02"),
+                        SAFE_WRITE "\n605: 2B 02 20 00 00 00 00 00\n");
+    can_rig_free(can);
+}
+
+static void a_refused_safe_value_is_offered_again_and_goes_first(void **state)
+{
+    (void)state;
+    struct can_rig *can = can_rig_new(NODE("output.fan = int16 object=2003.0 initial=1\n"), NULL);
+    can_rig_node(can, "pump")->quirks.fixed_mapping = true;
+    sim_node_preset(can_rig_node(can, "pump"), 0x1600, 0, 0);
+    can_rig_operate(can);
+    can_rig_run(can, TIME_SECOND);
+    can_rig_forget(can);
+    can_rig_node(can, "pump")->not_ready_until = can->now + 3 * TIME_MS;
+    assert_true(engine_set_mode(can->engine, PBDP_CLEAR, &why_not));
+    can_rig_run(can, 500 * TIME_MS);
+    assert_memory_equal(can_rig_frames(can, "605: 2B"), SAFE_WRITE, strlen(SAFE_WRITE));
+    assert_int_equal(can_rig_count(can, SAFE_WRITE), 2);
+    assert_int_equal(sim_node_get(can_rig_node(can, "pump"), 0x2002, 0), 7);
+    can_rig_run(can, 2 * TIME_SECOND);
+    assert_lacks(rig_events(can), "has not confirmed");
+    can_rig_free(can);
+}
+
+static void an_alarm_is_no_missed_safe_value(void **state)
+{
+    (void)state;
+    struct can_rig *can = can_rig_operating(NODE(""), NULL);
+    can_rig_run(can, TIME_SECOND);
+    sim_node_alarm(can_rig_node(can, "pump"), 100 * TIME_SECOND);
+    can_rig_run(can, 3 * TIME_SECOND);
+    const char *events = rig_events(can);
+    assert_contains(events, "without values for");
+    assert_lacks(events, "has not confirmed");
+    can_rig_free(can);
+}
+
 static void a_sleep_does_not_use_up_the_safe_time(void **state)
 {
     (void)state;
@@ -306,6 +376,10 @@ int main(void)
         cmocka_unit_test(every_way_out_of_operate_sends_the_safe_values_first),
         cmocka_unit_test(auto_clear_is_on_and_a_station_that_misses_its_safe_values_is_named),
         cmocka_unit_test(a_node_that_falls_silent_gets_its_safe_values_and_not_zeros),
+        cmocka_unit_test(the_safe_values_can_be_sent_from_clear),
+        cmocka_unit_test(a_node_that_only_listens_gets_its_safe_value_and_then_zero),
+        cmocka_unit_test(a_refused_safe_value_is_offered_again_and_goes_first),
+        cmocka_unit_test(an_alarm_is_no_missed_safe_value),
         cmocka_unit_test(a_sleep_does_not_use_up_the_safe_time),
         cmocka_unit_test(hurrying_still_gets_the_safe_values_out),
         cmocka_unit_test(a_trip_latches_until_operate_is_asked_for_without_its_cause),

@@ -29,7 +29,8 @@ static void on_signal(int number)
 
 void interrupt_catch(struct pbdp_bus *bus)
 {
-    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
+    static const int numbers[] = {SIGINT,  SIGTERM, SIGHUP,  SIGQUIT, SIGUSR1,
+                                  SIGUSR2, SIGALRM, SIGXCPU, SIGPWR};
     atomic_store(&running_bus, bus);
     struct sigaction hang_up;
     sigaction(SIGHUP, NULL, &hang_up);

@@ -1,4 +1,5 @@
-/* SIGINT, SIGTERM, SIGHUP and SIGQUIT ask a command to end in good order. */
+/* SIGINT, SIGTERM, SIGHUP and the other signals that would kill it ask a command to end in good
+ * order. */
 #ifndef TOOLS_CLI_INTERRUPT_H
 #define TOOLS_CLI_INTERRUPT_H
 

@@ -25,6 +25,7 @@ static const struct api_route routes[] = {
     {"GET", {"status"}, api_get_status, false, {0}},
     {"GET", {"mode"}, api_get_mode, true, {0}},
     {"PUT", {"mode"}, api_put_mode, false, {"mode"}},
+    {"POST", {"safe"}, api_post_safe, true, {0}},
     {"GET", {"events"}, api_get_events, false, {0}},
     {"GET", {"stream"}, NULL, false, {0}},
     {"GET", {"signals"}, api_get_signals, true, {0}},

@@ -75,6 +75,7 @@ json_t *api_event_json(const struct event *event, uint64_t id);
 struct api_answer api_get_status(const struct api_call *call);
 struct api_answer api_get_stations(const struct api_call *call);
 struct api_answer api_get_station(const struct api_call *call);
+struct api_answer api_post_safe(const struct api_call *call);
 struct api_answer api_get_mode(const struct api_call *call);
 struct api_answer api_put_mode(const struct api_call *call);
 struct api_answer api_get_events(const struct api_call *call);

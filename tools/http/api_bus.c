@@ -116,6 +116,13 @@ struct api_answer api_put_mode(const struct api_call *call)
     return status == PBDP_OK ? api_get_mode(call) : api_failure(status, &error);
 }
 
+struct api_answer api_post_safe(const struct api_call *call)
+{
+    struct error error;
+    pbdp_status status = bus_send_safe_values(call->bus, true, &error);
+    return status == PBDP_OK ? api_get_mode(call) : api_failure(status, &error);
+}
+
 json_t *api_event_json(const struct event *event, uint64_t id)
 {
     struct timespec when = clock_timespec(event->calendar);

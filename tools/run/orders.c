@@ -66,6 +66,8 @@ void order_typed(struct pbdp_bus *bus, const char *line)
     bool good = true;
     if (name_equal(line, "quit") || name_equal(line, "q")) {
         bus_request_stop(bus);
+    } else if (name_equal(line, "safe")) {
+        good = bus_send_safe_values(bus, false, &error) == PBDP_OK;
     } else if (name_equal(line, "clear") || name_equal(line, "operate")) {
         good = bus_set_mode(bus, name_equal(line, "clear") ? PBDP_CLEAR : PBDP_OPERATE, false,
                             &error) == PBDP_OK;

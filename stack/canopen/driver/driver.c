@@ -120,7 +120,7 @@ static void finish_stopping(struct canopen_driver *self)
     bool idle = self->queued == 0;
     FOR_EACH_NODE (node, self) {
         released &= node->phase == NODE_RELEASED;
-        idle &= node->channel.transfer == NULL;
+        idle &= node->channel.transfer == NULL && !blind_is_due(node);
     }
     if (released && self->mode != PBDP_STOP) {
         self->cycle_open = false;

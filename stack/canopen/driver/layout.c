@@ -117,7 +117,7 @@ static void choose_timing(const struct node *node, const struct link_pdo *link, 
                        : link->refusals == 0 ? PDO_ON_VENDOR_EVENT
                                              : PDO_ON_EVENT;
         bool suits = timer >= period && timer <= time_later(period, SLOW_TIMER);
-        wanted->timer_ms = suits ? wanted->timer_ms : (uint16_t)(period / TIME_MS);
+        wanted->timer_ms = (uint16_t)(suits ? wanted->timer_ms : period / TIME_MS);
     }
 }
 

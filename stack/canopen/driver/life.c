@@ -46,6 +46,7 @@ static void leave_exchange(struct node *node)
     node->state->valid_parts = 0;
     node->supervision.kind = SUPERVISE_TRAFFIC;
     if (was_in) {
+        blind_begin(node);
         outputs_forget(node, true);
         engine_station_changed(node->driver->base.bus, node->index, true);
     }
@@ -228,6 +229,12 @@ static time_ns next_try(const struct node *node)
 void node_process(struct node *node)
 {
     census_process(node);
+    /* Its safe values cannot wait for the check. */
+    if (node->phase == NODE_DOUBTED && node->state->held && node->state->exchanging &&
+        node->outputs.has_operated && node_holds_outputs(node->station)) {
+        node_restart(node, NULL);
+    }
+    blind_process(node);
     if (node_now(node) >= next_try(node)) {
         enter(node, NODE_PREPARING);
         prepare_node(node);
@@ -248,6 +255,9 @@ time_ns node_deadline(const struct node *node)
     next = time_earlier(next, time_earlier(next_try(node), census_deadline(node)));
     if (node->supervision.kind != SUPERVISE_TRAFFIC) {
         next = time_earlier(next, supervision_deadline(&node->supervision));
+    }
+    if (blind_is_due(node)) {
+        next = time_earlier(next, node->blind.next);
     }
     if (node->watcher_sub != 0) {
         next = time_earlier(next, node->driver->next_heartbeat);

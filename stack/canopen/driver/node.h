@@ -210,6 +210,8 @@ struct node_outputs {
     bool live;
     bool safe;         /* in place of zeros, for a node in doubt */
     bool held;         /* as the engine's state was at its start */
+    bool safe_first;   /* the pass over the outputs that have safe values */
+    time_ns retry_at;  /* of safe values that were refused; or 0 */
     bool has_operated; /* since the last zeros */
     uint8_t round_image[IMAGE_MAX_BYTES];
     uint64_t round_version;
@@ -217,6 +219,14 @@ struct node_outputs {
     bool dirty;
     uint64_t reached_version; /* confirmed, once the inputs show its effect */
     time_ns next_pdos;
+};
+
+struct blind_writes {
+    bool armed;
+    bool safe; /* or zeros */
+    size_t at;
+    time_ns since;
+    time_ns next;
 };
 
 struct node {
@@ -248,6 +258,7 @@ struct node {
     struct mapping mapping;
     struct node_inputs inputs;
     struct node_outputs outputs;
+    struct blind_writes blind;
 
     struct supervision supervision;
     uint8_t watcher_sub; /* of object 1016, where it watches our heartbeat; or 0 */

@@ -6,6 +6,8 @@
 
 #include "stack/canopen/driver/parts.h"
 
+#define RETRY_PAUSE (100 * TIME_MS)
+
 enum {
     MOST_LOST_WRITES = 3
 };
@@ -31,7 +33,7 @@ static bool should_be_live(const struct node *node)
 }
 
 /* A node in doubt may still be listening, and zeros are not safe for it. */
-static bool rests_on_safe_values(const struct node *node)
+bool outputs_rest_on_safe_values(const struct node *node)
 {
     const struct canopen_driver *driver = node->driver;
     return node->station->safe_value_count > 0 && node->outputs.has_operated && is_set_up(node) &&
@@ -40,7 +42,7 @@ static bool rests_on_safe_values(const struct node *node)
 
 static bool should_be_safe(const struct node *node)
 {
-    return !node->state->exchanging && rests_on_safe_values(node);
+    return !node->state->exchanging && outputs_rest_on_safe_values(node);
 }
 
 static const uint8_t *wanted_image(const struct node *node)
@@ -92,7 +94,7 @@ static void send_pdos(struct node *node, const uint8_t *image)
 
 void outputs_send_resting(struct node *node)
 {
-    send_pdos(node, rests_on_safe_values(node) ? node->state->safe_outputs : NULL);
+    send_pdos(node, outputs_rest_on_safe_values(node) ? node->state->safe_outputs : NULL);
 }
 
 static uint32_t in_pdos(const struct node *node)
@@ -113,7 +115,7 @@ static void publish(struct node *node)
         field_put(node->own->outputs[i].field, node->state->sent, state->value);
         all_known &= state->known || node->own->outputs[i].kind == OUTPUT_COMMAND;
     }
-    node->state->has_sent = all_known;
+    node->state->has_sent = node->state->sent_is_confirmed = all_known;
 }
 
 void outputs_forget(struct node *node, bool also_the_set)
@@ -167,7 +169,10 @@ static void give_up(struct node *node, const struct errand *errand, const char *
         /* Nor has the rest of its word gone out. */
         node->state->failed_version =
             raises_edge(node) ? outputs->round_version : node->state->failed_version;
+    } else if (outputs->held && outputs->retry_at != 0) {
+        outputs->retry_at = node_now(node) + RETRY_PAUSE;
     } else {
+        outputs->retry_at = outputs->held ? node_now(node) + RETRY_PAUSE : 0;
         node->state->failed_outputs++;
         node->state->failed_version =
             outputs->live ? outputs->round_version : node->state->failed_version;
@@ -263,12 +268,25 @@ static void on_read(struct node *node, const struct errand *errand)
     next_output(node);
 }
 
+static bool has_safe_value(const struct node *node, const struct node_output *output)
+{
+    const struct station *station = node->station;
+    for (size_t i = 0; i < station->safe_value_count; i++) {
+        if (field_shared_bits(station->safe_values[i].signal->conversion.field, output->field) !=
+            0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool needs_work(struct node *node)
 {
     const struct node_output *output = current(node);
     struct output_state *state = &node->outputs.states[node->outputs.at];
     uint32_t value = round_value(node, output);
-    if (output->kind == OUTPUT_LOAD && !node->outputs.live) {
+    if ((output->kind == OUTPUT_LOAD && !node->outputs.live) ||
+        (node->outputs.safe_first && !has_safe_value(node, output))) {
         return false;
     }
     if (output->kind == OUTPUT_COMMAND && value == 0) {
@@ -289,13 +307,24 @@ static bool needs_work(struct node *node)
     return !state->known || state->value != value;
 }
 
+static void find_work(struct node *node)
+{
+    struct node_outputs *outputs = &node->outputs;
+    while (outputs->in_round && outputs->at < node->own->output_count && !needs_work(node)) {
+        outputs->at++;
+    }
+}
+
 static void next_output(struct node *node)
 {
     struct node_outputs *outputs = &node->outputs;
     /* The mode has changed meanwhile. */
     outputs->in_round &= outputs->live == should_be_live(node);
-    while (outputs->in_round && outputs->at < node->own->output_count && !needs_work(node)) {
-        outputs->at++;
+    find_work(node);
+    if (outputs->safe_first && outputs->at == node->own->output_count) {
+        outputs->safe_first = false;
+        outputs->at = 0;
+        find_work(node);
     }
     if (!outputs->in_round || outputs->at == node->own->output_count) {
         outputs->reached_version = outputs->in_round && outputs->live ? outputs->round_version : 0;
@@ -322,6 +351,7 @@ static void begin_round(struct node *node)
     outputs->round_version = outputs->version;
     outputs->safe = should_be_safe(node);
     outputs->held = node->state->held;
+    outputs->safe_first = outputs->held || outputs->safe;
     outputs->has_operated = outputs->live || outputs->safe;
     memcpy(outputs->round_image, wanted_image(node), node->station->output_length);
     if (in_pdos(node) != 0) {
@@ -351,6 +381,21 @@ static void confirm(struct node *node)
     }
 }
 
+/* A refusal has changed nothing, so a safe value is offered for as long as it is wanted. */
+static void retry_safe_values(struct node *node)
+{
+    struct node_outputs *outputs = &node->outputs;
+    outputs->retry_at = node->state->held ? outputs->retry_at : 0;
+    if (outputs->retry_at == 0 || node_now(node) < outputs->retry_at) {
+        return;
+    }
+    for (size_t i = 0; i < node->own->output_count; i++) {
+        outputs->states[i].failed &= node->own->outputs[i].kind != OUTPUT_VALUE;
+    }
+    outputs->retry_at = TIME_NEVER;
+    outputs->dirty = true;
+}
+
 void outputs_process(struct node *node)
 {
     struct node_outputs *outputs = &node->outputs;
@@ -363,6 +408,7 @@ void outputs_process(struct node *node)
         outputs->in_round = false;
         outputs->dirty = true;
     }
+    retry_safe_values(node);
     if (may_begin_round(node)) {
         begin_round(node);
     }

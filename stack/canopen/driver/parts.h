@@ -171,6 +171,7 @@ void outputs_process(struct node *node);
 time_ns outputs_deadline(const struct node *node);
 /* Whether Operate's outputs have yet to be confirmed. */
 bool outputs_are_under_way(const struct node *node);
+bool outputs_rest_on_safe_values(const struct node *node);
 void outputs_send_resting(struct node *node);
 /* Whether the device has confirmed zeros for all that hold a value. */
 bool outputs_are_off(const struct node *node);
@@ -185,5 +186,10 @@ void cycle_note_values(struct node *node, uint32_t inputs, time_ns stamp);
 /* line.c */
 void line_hear(struct canopen_driver *driver, const struct can_item *item);
 void line_hear_other_master(struct canopen_driver *driver, const struct canopen_frame *frame);
+
+/* blind.c */
+void blind_begin(struct node *node);
+bool blind_is_due(const struct node *node);
+void blind_process(struct node *node);
 
 #endif

@@ -70,7 +70,7 @@ static void send_last(struct sim_node *node, struct sim_pdo *pdo)
                             .taken = pdo->last_taken,
                             .is_pdo = true};
     for (int i = 0; i < out.frame.length; i++) {
-        out.frame.data[i] = i < mapped ? (uint8_t)(pdo->last >> 8 * i) : SIM_JUNK;
+        out.frame.data[i] = (uint8_t)(i < mapped ? pdo->last >> 8 * i : SIM_JUNK);
     }
     if (node->now >= node->not_ready_until && !replace_waiting(node, &out)) {
         sim_send(node, out);

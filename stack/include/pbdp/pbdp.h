@@ -361,6 +361,14 @@ typedef struct pbdp_trip {
 /* The trip that holds the bench in Clear until pbdp_set_mode asks for Operate. Doesn't block. */
 PBDP_API pbdp_status pbdp_get_trip(pbdp_bus *bus, pbdp_trip *trip);
 
+/*
+ * Sends the bench's safe values for the safe time, also from Clear and while a trip holds, and
+ * blocks until the bench is in Clear. It stops a drive that has missed them, or that was found
+ * running. Errors: PBDP_BAD_CALL without safe values, before the start and in Stop;
+ * PBDP_DEVICE_FAILED if a station has not confirmed them; PBDP_BUS_FAILED.
+ */
+PBDP_API pbdp_status pbdp_send_safe_values(pbdp_bus *bus);
+
 /* ---- The application's watchdog ---- */
 
 /*
