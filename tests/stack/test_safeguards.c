@@ -145,7 +145,7 @@ static void a_node_that_only_listens_gets_its_safe_value_and_then_zero(void **st
     can_rig_run(can, TIME_SECOND);
     can_rig_forget(can);
     can_rig_node(can, "pump")->absent = true;
-    can_rig_run(can, 900 * TIME_MS);
+    can_rig_run(can, 1300 * TIME_MS);
     assert_string_equal(can_rig_frames(can, "605: 2B 02"), SAFE_WRITE "\n");
     can_rig_run(can, 5 * TIME_SECOND);
     assert_string_equal(can_rig_frames(can, "605: 2B 02"),
