@@ -105,6 +105,11 @@ bool field_raw(struct field field, double number, uint32_t *raw)
     double maximum = 0;
     field_range(field, &minimum, &maximum);
     number = field.type == FIELD_FLOAT ? number : round(number);
+    /* The largest float's shortest text is a little above it, and rounds to it. */
+    if (field.type == FIELD_FLOAT &&
+        fabs(number) < FLT_MAX + ldexp(1, FLT_MAX_EXP - FLT_MANT_DIG - 1)) {
+        number = fmax(minimum, fmin(number, maximum));
+    }
     if (!(number >= minimum && number <= maximum)) {
         return false;
     }

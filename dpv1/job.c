@@ -17,7 +17,9 @@ static enum dpv1_function present_function(const struct dpv1_job *job)
 static void insert(struct dpv1_job **link, struct dpv1_job *job)
 {
     job->outcome = DPV1_PENDING;
-    job->in_doubt = job->call.written = false;
+    job->in_doubt = job->call.written = job->call.passed_over = false;
+    job->limit = 0;
+    job->reply_limit = 0;
     job->next = *link;
     *link = job;
 }
@@ -39,8 +41,8 @@ void dpv1_queue_add_urgent(struct dpv1_queue *queue, struct dpv1_job *job)
 void dpv1_queue_finish(struct dpv1_queue *queue, enum dpv1_outcome outcome)
 {
     struct dpv1_job *job = queue->first;
-    job->in_doubt =
-        (queue->sent || job->call.written) && outcome != DPV1_DONE && job->function != DPV1_READ;
+    job->in_doubt = (queue->sent || job->call.written) && outcome != DPV1_DONE &&
+                    job->function != DPV1_READ && !job->call.only_asks;
     job->outcome = outcome;
     queue->first = job->next;
     queue->finished++;
@@ -69,8 +71,9 @@ struct fdl_request dpv1_route_request(const struct dpv1_route *route, const uint
 
 static bool fits(struct dpv1_job *job, size_t max_data)
 {
-    if (present_function(job) == DPV1_READ && job->length > max_data) {
-        job->length = max_data;
+    if (job->length > max_data) {
+        job->limit = max_data;
+        job->length = present_function(job) == DPV1_READ ? max_data : job->length;
     }
     return job->function == DPV1_ALARM_ACK || job->length <= max_data;
 }
@@ -81,7 +84,7 @@ bool dpv1_queue_next(struct dpv1_queue *queue, const struct dpv1_route *route, t
     while (queue->first != NULL && !queue->begun && !fits(queue->first, route->max_data)) {
         dpv1_queue_finish(queue, DPV1_TOO_LONG);
     }
-    const struct dpv1_job *job = queue->first;
+    struct dpv1_job *job = queue->first;
     if (job == NULL || now < queue->not_before) {
         *wake = time_earlier(*wake, job != NULL ? queue->not_before : TIME_NEVER);
         return false;
@@ -103,7 +106,8 @@ bool dpv1_queue_next(struct dpv1_queue *queue, const struct dpv1_route *route, t
         length = dpv1_encode(&pdu, true, queue->pdu);
         queue->sent = true;
         queue->polls = queue->closed_polls = 0;
-        queue->reply_due = now + route->timeout;
+        job->reply_limit = time_later(route->timeout, job->call.patience);
+        queue->reply_due = now + job->reply_limit;
     }
     *request = dpv1_route_request(route, queue->pdu, length);
     return true;
@@ -148,11 +152,21 @@ static enum dpv1_outcome take_confirmation(struct dpv1_queue *queue, uint8_t len
 }
 
 /* Until an answer is taken, the job's data is still the request. */
+static bool is_echo(const struct dpv1_job *job, const uint8_t *answer, size_t length)
+{
+    return length >= job->taken && bytes_equal(answer, job->taken, job->data, job->taken);
+}
+
+bool dpv1_call_was_echoed(const struct dpv1_job *job)
+{
+    return is_echo(job, job->call.foreign, job->call.foreign_length);
+}
+
 static bool is_foreign(const struct dpv1_job *job, const struct dpv1_pdu *pdu)
 {
     size_t head = sizeof job->call.echo;
     return job->call.echo != 0 &&
-           (pdu->length < head ||
+           (pdu->length < head || is_echo(job, pdu->data, pdu->length) ||
             ((bytes_get(pdu->data, head) ^ bytes_get(job->data, head)) & job->call.echo) != 0);
 }
 
@@ -166,13 +180,16 @@ static enum dpv1_outcome take_result(struct dpv1_queue *queue, const struct dpv1
     if (pdu->function == DPV1_READ && pdu->length > job->length) {
         return DPV1_BAD_REPLY;
     }
-    bool foreign = is_foreign(job, pdu);
-    if (foreign && now < job->call.answer_due) {
-        return ask_for_answer(queue, now + BUSY_PAUSE);
+    if (is_foreign(job, pdu)) {
+        job->call.passed_over = true;
+        job->call.foreign_length = pdu->length;
+        bytes_copy(job->call.foreign, pdu->data, pdu->length);
+        return now < job->call.answer_due ? ask_for_answer(queue, now + BUSY_PAUSE)
+                                          : DPV1_FOREIGN_ANSWER;
     }
     job->length = pdu->length;
     bytes_copy(job->data, pdu->data, pdu->length);
-    return foreign ? DPV1_FOREIGN_ANSWER : DPV1_DONE;
+    return DPV1_DONE;
 }
 
 static enum dpv1_outcome judge_pdu(struct dpv1_queue *queue, const struct fdl_frame *reply,
@@ -200,7 +217,9 @@ static enum dpv1_outcome judge_pdu(struct dpv1_queue *queue, const struct fdl_fr
     queue->sent = false;
     bool busy = dpv1_error_is(pdu.error, DPV1_BUSY);
     if (job->call.written && (busy || dpv1_error_is(pdu.error, DPV1_STATE_CONFLICT))) {
-        return now < job->call.answer_due ? ask_for_answer(queue, now + BUSY_PAUSE) : DPV1_REFUSED;
+        return now < job->call.answer_due ? ask_for_answer(queue, now + BUSY_PAUSE)
+               : job->call.passed_over    ? DPV1_FOREIGN_ANSWER
+                                          : DPV1_REFUSED;
     }
     return busy ? try_again(queue, DPV1_REFUSED, now) : DPV1_REFUSED;
 }

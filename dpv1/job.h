@@ -18,7 +18,7 @@ enum dpv1_outcome {
     DPV1_NO_RESOURCE, /* error[0] is the FDL code: RR, or one of its kin */
     DPV1_SHORT_WRITE, /* the slave confirmed only `taken` bytes */
     DPV1_BAD_REPLY,
-    DPV1_FOREIGN_ANSWER, /* a call got only answers to another request; `data` has the last */
+    DPV1_FOREIGN_ANSWER, /* a call got only answers to another request, or its own echo */
     DPV1_TIMED_OUT,
     DPV1_NO_ANSWER,
     DPV1_RESTARTED,
@@ -35,10 +35,14 @@ enum dpv1_outcome {
  */
 struct dpv1_call {
     size_t answer_length; /* the most to read; 0 for a plain write */
-    time_ns patience;     /* how long the slave may say that the answer is not ready */
+    time_ns patience;     /* how long the slave may take for a reply, and say "not ready" */
     uint32_t echo;        /* the bits of the request's first four bytes that its answer repeats */
+    bool only_asks;       /* the request changes nothing, so it is never in doubt */
     bool written;         /* the slave has confirmed the write, which is never sent again */
     time_ns answer_due;
+    bool passed_over; /* an answer that was not this request's; the last one follows */
+    size_t foreign_length;
+    uint8_t foreign[DPV1_MAX_DATA];
 };
 
 /* It is the caller's, and must stay until it is no longer pending. */
@@ -55,7 +59,9 @@ struct dpv1_job {
     enum dpv1_outcome outcome;
     uint8_t error[3];
     uint8_t taken;
-    bool in_doubt; /* it failed, but the slave may have carried it out */
+    size_t limit;        /* the channel's, if the job wanted more bytes than that; else 0 */
+    time_ns reply_limit; /* how long a reply might take; 0 if it was never sent */
+    bool in_doubt;       /* it failed, but the slave may have carried it out */
     struct dpv1_job *next;
 };
 
@@ -100,6 +106,9 @@ bool dpv1_queue_next(struct dpv1_queue *queue, const struct dpv1_route *route, t
 /* Returns the outcome with which the reply, or NULL for none, has ended the job; or pending. */
 enum dpv1_outcome dpv1_queue_reply(struct dpv1_queue *queue, const struct fdl_frame *reply,
                                    time_ns now);
+
+/* Whether the answer that a call has passed over last is its own request. */
+bool dpv1_call_was_echoed(const struct dpv1_job *job);
 
 /* After these, a reply may still be waiting in the slave, so the channel must be set up anew. */
 bool dpv1_breaks_channel(enum dpv1_outcome outcome);

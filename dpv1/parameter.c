@@ -120,6 +120,18 @@ bool dpv1_parameters_decode(const uint8_t *bytes, size_t length, bool request,
     return true;
 }
 
+bool dpv1_parameters_confirm_write(const uint8_t *bytes, size_t length)
+{
+    size_t at = HEADER;
+    if (length >= HEADER + VALUES_HEADER && bytes[at] == DPV1_FORMAT_ZERO) {
+        at++;
+    }
+    while (at < length && bytes[at] == 0) {
+        at++;
+    }
+    return at == length;
+}
+
 const char *dpv1_parameter_error_text(uint16_t code)
 {
     static const char *const texts[] = {

@@ -88,6 +88,9 @@ size_t dpv1_parameters_encode(const struct dpv1_parameters *message, bool reques
 bool dpv1_parameters_decode(const uint8_t *bytes, size_t length, bool request,
                             struct dpv1_parameters *message);
 
+/* Whether a response has nothing after its header but padding, or the block that says "done". */
+bool dpv1_parameters_confirm_write(const uint8_t *bytes, size_t length);
+
 /* NULL where the code is the vendor's, or unknown. */
 const char *dpv1_parameter_error_text(uint16_t code);
 

@@ -136,7 +136,7 @@ pbdp_status pbdp_write_parameter(pbdp_bus *bus, const char *station, const char 
     return bus == NULL || station == NULL || parameter == NULL || values == NULL
                ? API_NULL_ARGUMENT
                : write_parameter(bus, station, parameter,
-                                 (struct parameter_given){NULL, values, count});
+                                 (struct parameter_given){.numbers = values, .count = count});
 }
 
 pbdp_status pbdp_write_parameter_text(pbdp_bus *bus, const char *station, const char *parameter,
@@ -207,7 +207,7 @@ pbdp_status pbdp_write_im(pbdp_bus *bus, const char *station, const char *field,
         return API_NULL_ARGUMENT;
     }
     struct errand errand = {.station = station};
-    struct im_changes changes = {0};
+    struct im_changes changes = {.may_be_as_read = true};
     const struct im_field *found = find_field(bus, field, &errand);
     if (found == NULL || !im_add_change(&changes, found, text, &errand.error)) {
         return finish(&errand, PBDP_BAD_CALL);

@@ -172,6 +172,9 @@ bool engine_set_together(struct engine *engine, const struct output_change *chan
  */
 bool engine_submit(struct engine *engine, size_t station, struct transfer *transfer);
 
+/* Takes back a pending transfer, unless the driver has it already. */
+bool engine_withdraw(struct engine *engine, size_t station, struct transfer *transfer, time_ns now);
+
 /* The latest sample, without what has ceased to be valid since. */
 void engine_snapshot(const struct engine *engine, struct sample *sample, time_ns now);
 

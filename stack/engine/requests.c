@@ -224,6 +224,18 @@ bool engine_submit(struct engine *engine, size_t station, struct transfer *trans
     return true;
 }
 
+bool engine_withdraw(struct engine *engine, size_t station, struct transfer *transfer, time_ns now)
+{
+    struct engine_station *own = &engine->stations[station];
+    if (!link_withdraw_transfer(&own->link, transfer)) {
+        return false;
+    }
+    if (transfer->rescaling != NULL) {
+        setup_release(&own->setup, transfer->rescaling, now);
+    }
+    return true;
+}
+
 void engine_end_transfer(struct engine_bus *bus, size_t station, time_ns now)
 {
     struct engine_station *own = &bus->stations[station];

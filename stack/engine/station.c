@@ -64,6 +64,17 @@ struct transfer *link_pop_transfer(struct station_link *link)
     return ended;
 }
 
+bool link_withdraw_transfer(struct station_link *link, const struct transfer *transfer)
+{
+    for (struct transfer *before = link->transfers; before != NULL; before = before->next) {
+        if (before->next == transfer) {
+            before->next = transfer->next;
+            return true;
+        }
+    }
+    return false;
+}
+
 time_ns link_last_heard(const struct station_link *link)
 {
     time_ns newest = 0;

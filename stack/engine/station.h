@@ -27,6 +27,8 @@ void link_hold_outputs(struct station_link *link, const uint8_t *held);
 void link_queue_transfer(struct station_link *link, struct transfer *transfer);
 /* Takes the first off the line, and begins the next. */
 struct transfer *link_pop_transfer(struct station_link *link);
+/* False for the first, which is begun. */
+bool link_withdraw_transfer(struct station_link *link, const struct transfer *transfer);
 
 static inline bool link_has_inputs(const struct station_link *link)
 {

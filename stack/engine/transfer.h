@@ -27,6 +27,7 @@ struct transfer_call {
     size_t answer_length; /* the most to read; 0 for a plain write */
     time_ns patience;     /* how long the device may say that the answer is not ready */
     uint32_t echo;        /* the bits of the request's first four bytes that its answer repeats */
+    bool only_asks;       /* the request changes nothing, so it is never in doubt */
 };
 
 /* It is the caller's, and must stay until it is no longer pending. */
@@ -51,6 +52,7 @@ struct transfer {
     bool overdue;  /* a call whose answer was still not ready */
     bool too_long; /* for the room that it was given */
     bool was_cut;  /* to type_size, and what was cut off is no padding */
+    bool at_limit; /* done, but the channel carries no more bytes than came; `failure` says so */
     bool has_ident;
     uint16_t ident;       /* of the device that answered */
     struct error failure; /* names neither the station nor the object */

@@ -12,6 +12,7 @@
 #include "stack/port/clock.h"
 
 #define RESTART_PATIENCE (3 * TIME_SECOND)
+#define CALLER_LOOK_INTERVAL (10 * TIME_MS)
 
 struct access access_to(struct pbdp_bus *bus, size_t station)
 {
@@ -69,6 +70,37 @@ void access_prepare_sdo(struct access *access, enum transfer_kind kind,
     access->last.bulk = bytes;
 }
 
+static bool caller_has_left(const struct access *access)
+{
+    return access->caller != NULL && access->caller->has_left(access->caller);
+}
+
+static pbdp_status drop(struct access *access, struct error *error)
+{
+    access->last.outcome = TRANSFER_BROKEN;
+    error_set(error, NOWHERE, "not sent, since the caller has closed its connection");
+    return PBDP_DEVICE_FAILED;
+}
+
+/* With the lock. False if it was taken back. */
+static bool await_transfer(struct access *access)
+{
+    struct transfer *transfer = &access->last;
+    while (transfer->outcome == TRANSFER_PENDING) {
+        if (caller_has_left(access) &&
+            engine_withdraw(access->bus->engine, access->station, transfer, clock_now())) {
+            bus_wake(access->bus);
+            return false;
+        }
+        bus_await(access->bus,
+                  access->caller != NULL ? clock_now() + CALLER_LOOK_INTERVAL : TIME_NEVER);
+    }
+    if (transfer->kind != TRANSFER_READ && !transfer->call.only_asks) {
+        access->caller = NULL;
+    }
+    return true;
+}
+
 pbdp_status access_transfer(struct access *access, struct error *error)
 {
     struct pbdp_bus *bus = access->bus;
@@ -76,6 +108,9 @@ pbdp_status access_transfer(struct access *access, struct error *error)
     transfer->standalone = access->standalone;
     transfer->brief = access->brief;
     transfer->outcome = TRANSFER_BROKEN;
+    if (caller_has_left(access)) {
+        return drop(access, error);
+    }
     bus_lock(bus);
     pbdp_status status = bus_check_alive(bus, error);
     if (status == PBDP_OK && !engine_submit(bus->engine, access->station, transfer)) {
@@ -83,9 +118,7 @@ pbdp_status access_transfer(struct access *access, struct error *error)
         status = PBDP_BAD_CALL;
     } else if (status == PBDP_OK) {
         bus_wake(bus);
-        while (transfer->outcome == TRANSFER_PENDING) {
-            bus_await(bus, TIME_NEVER);
-        }
+        status = await_transfer(access) ? PBDP_OK : drop(access, error);
         access->has_ident = transfer->has_ident;
         access->ident = transfer->ident;
     }
@@ -142,6 +175,14 @@ void access_suggest_call(const struct access *access, const char *way, struct er
     }
 }
 
+bool access_blame_limit(const struct access *access, struct error *error)
+{
+    if (access->last.at_limit) {
+        *error = access->last.failure;
+    }
+    return access->last.at_limit;
+}
+
 void access_await_station(struct access *access)
 {
     const struct engine *engine = access->bus->engine;
@@ -151,7 +192,7 @@ void access_await_station(struct access *access)
                                       : silent            ? RESTART_PATIENCE / 2
                                                           : 0);
     bus_lock(access->bus);
-    while (engine->phase == ENGINE_RUNNING &&
+    while (engine->phase == ENGINE_RUNNING && !caller_has_left(access) &&
            (access->standalone || !engine->stations[access->station].link.state.exchanging) &&
            bus_await(access->bus, deadline)) {
     }

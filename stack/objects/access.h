@@ -13,6 +13,11 @@ enum {
     ACCESS_MAX_BULK = 1 << 20 /* of a CANopen object that is read or written as bytes */
 };
 
+/* Someone who may go away while the call waits, such as an HTTP client. */
+struct access_caller {
+    bool (*has_left)(struct access_caller *caller); /* it must not block */
+};
+
 struct access {
     struct pbdp_bus *bus;
     size_t station;
@@ -22,6 +27,8 @@ struct access {
     bool has_ident;       /* once a transfer has reached the device */
     uint16_t ident;
     bool type_checked;
+    /* If not NULL, nothing is sent once it has left, but for what follows a write. */
+    struct access_caller *caller;
 };
 
 /* As a part of its data exchange, if it has that and the bus is not in Stop; else standalone. */
@@ -51,6 +58,9 @@ uint64_t access_next_job(const struct access *access);
 
 /* After a plain read that got "not ready": adds that `way`, a record call, may be what it needs. */
 void access_suggest_call(const struct access *access, const char *way, struct error *error);
+
+/* For an answer that is incomplete: if the channel's limit has cut it, that becomes the error. */
+bool access_blame_limit(const struct access *access, struct error *error);
 
 /* After a failure that restarted the station: gives it a few seconds to come back. */
 void access_await_station(struct access *access);

@@ -103,6 +103,24 @@ static size_t count_requests_with_data(const struct rig *rig)
     return count;
 }
 
+static void a_call_waits_for_a_reply_as_long_as_for_its_answer(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(BUS "cycle = 10ms\n" IO, NULL);
+    rig->wire->slaves[0].acyclic.reply_delay = 2200 * TIME_MS;
+    struct dpv1_job job = write_job(0, 255, "08 00 FD E9");
+    job.call = (struct dpv1_call){.answer_length = 68, .patience = 10 * TIME_SECOND};
+    assert_int_equal(rig_transfer(rig, 0, false, &job), DPV1_DONE);
+
+    struct error message;
+    job = write_job(1, 0, "01");
+    assert_int_equal(rig_transfer(rig, 0, false, &job), DPV1_TIMED_OUT);
+    describe_job_failure(&job, false, &message);
+    assert_contains(message.text, "timed out after 2 s");
+    assert_contains(message.text, "C1_Response_Timeout");
+    rig_free(rig);
+}
+
 static void a_time_out_fails_a_write_once_and_sets_the_slave_up_again(void **state)
 {
     (void)state;
@@ -373,6 +391,7 @@ int main(void)
         cmocka_unit_test(the_literal_read_frames),
         cmocka_unit_test(a_reply_must_fit_its_request),
         cmocka_unit_test(busy_is_tried_again_for_a_bounded_time),
+        cmocka_unit_test(a_call_waits_for_a_reply_as_long_as_for_its_answer),
         cmocka_unit_test(a_time_out_fails_a_write_once_and_sets_the_slave_up_again),
         cmocka_unit_test(a_restart_at_any_moment_fails_a_write_cleanly),
         cmocka_unit_test(a_dump_costs_no_station_a_single_exchange),

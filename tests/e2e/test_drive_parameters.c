@@ -31,6 +31,8 @@ struct slave {
     struct bytes waiting;
 };
 
+static uint8_t class2_maximum = 240;
+
 static struct bytes filled(const struct slave *slave, const char *pattern)
 {
     char text[512];
@@ -71,6 +73,7 @@ static struct bytes answer(struct slave *slave, const struct fdl_frame *request)
     } else if (request->data[0] == DPV1_INITIATE) {
         reply = hex("56 30 00 64");
         slave->waiting = hex("57 F0 01 00 00 00 00 00 00 02 00 02 00 00 00 00");
+        slave->waiting.data[1] = class2_maximum;
     } else if (request->data[0] == DPV1_WRITE) {
         take_write(slave, request);
     } else if (request->data[0] == DPV1_READ && slave->read != NULL) {
@@ -238,6 +241,138 @@ static void a_label_is_read_changed_written_and_read_back(void **state)
                   "I&M0 doesn't offer this record");
 }
 
+static void an_echo_or_a_value_block_confirms_nothing(void **state)
+{
+    (void)state;
+    static const char *const doubtful[] = {
+        "5E 00 2F 10 rr 02 00 01 10 00 5F 96 00 00 43 01 00 00 00 32",
+        "5E 00 2F 08 rr 02 00 01 03 01 00 05", "5E 00 2F 08 rr 02 00 01 40 00 00 05"};
+    static const char *const good[] = {"5E 00 2F 06 rr 02 00 01 40 00",
+                                       "5E 00 2F 08 rr 02 00 01 00 00 00 00"};
+    for (size_t i = 0; i < COUNT_OF(doubtful); i++) {
+        assert_failed(attempt(STEPS(HOLDS("01"), WRITE(doubtful[i])), SET, "--timeout", "50ms"),
+                      "in doubt");
+    }
+    for (size_t i = 0; i < COUNT_OF(good); i++) {
+        done(attempt(STEPS(HOLDS("01"), WRITE(good[i]), HOLDS("32")), SET));
+    }
+}
+
+static void an_answer_that_was_passed_over_is_shown(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"5E 00 2F 08 rr 01 07 01 03 01 00 05", "01 07 01 03 01 00 05\" was passed over"},
+        {"5E 00 2F 08 rr 01 07 01 03 01 00 05", "for axis 7"},
+        {"5E 00 2F 08 00 01 00 01 03 01 00 05", "another reference"},
+        {"5E 00 2F 00", "an empty answer was passed over"},
+        {"5E 00 2F 0A rr 01 00 01 10 00 5F 96 00 00", "the request itself"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct outcome outcome = attempt(STEPS(READ(cases[i][0], NOT_READY)), "read", "--parameter",
+                                         "24470", "--timeout", "50ms");
+        assert_failed(outcome, cases[i][1]);
+        assert_lacks(outcome.err, "Allow more time");
+    }
+}
+
+static void texts_and_octets_have_the_elements_that_were_asked_for(void **state)
+{
+    (void)state;
+    assert_failed(against(STEPS({"5F 00 2F 0A rr 01 00 01 10 03 00 09 00 00",
+                                 {"5E 00 2F 08 rr 01 00 01 0A 02 01 02"}}),
+                          "read", "--parameter", "9[0..2]"),
+                  "doesn't fit the request");
+    assert_failed(against(STEPS({"5F 00 2F 0A rr 01 00 01 10 02 00 08 00 00",
+                                 {"5E 00 2F 0A rr 01 00 01 09 04 41 42 43 44"}}),
+                          "write", "--parameter", "8[0..1]=xy"),
+                  "not written");
+}
+
+static void a_failed_read_is_never_taken_for_a_write(void **state)
+{
+    (void)state;
+    struct outcome outcome = attempt(STEPS(READ(NOT_READY)), SET, "--timeout", "50ms");
+    assert_failed(outcome, "not written, since reading it first failed: still not ready");
+    assert_lacks(outcome.err, "carried out");
+
+    outcome = against(STEPS({"5F 00 FF 04 08 00 FD E9", {NOT_READY}}), "read", "--im1", "--timeout",
+                      "50ms");
+    assert_failed(outcome, "I&M1: still not ready after 0.05 s");
+    assert_lacks(outcome.err, "carried out");
+
+    outcome = attempt(STEPS(HOLDS("01"), WRITE("5E 00 2F 04 rr 02 00 01"),
+                            READ("5E 00 2F 08 rr 81 00 01 44 01 00 11")),
+                      SET);
+    assert_string_equal(done(outcome), "24470 was written, but not read back\n");
+    assert_contains(outcome.err, "error 0x11");
+    assert_lacks(outcome.err, "try again");
+}
+
+static void all_values_are_checked_before_the_first_is_written(void **state)
+{
+    (void)state;
+    struct outcome outcome =
+        attempt(STEPS(HOLDS("01"), HOLDS("01")), SET, "--parameter", "24470=abc");
+    assert_int_equal(outcome.status, 2);
+    assert_contains(outcome.err, "Nothing was written");
+}
+
+static void a_dump_outlasts_a_slow_first_parameter(void **state)
+{
+    (void)state;
+#define SLOW(number)                                                                               \
+    {                                                                                              \
+        "5F 00 2F 0A rr 01 00 01 10 00 00 " number " 00 00",                                       \
+        {                                                                                          \
+            NOT_READY                                                                              \
+        }                                                                                          \
+    }
+    struct outcome outcome = attempt(STEPS(SLOW("01"), HOLDS("32")), "dump", "--parameters",
+                                     "1,24470", "--timeout", "50ms", "--format", "csv");
+    assert_int_equal(outcome.status, 1);
+    assert_contains(outcome.out, "24470,double word,0x00000032,50");
+    assert_failed(attempt(STEPS(SLOW("01"), SLOW("02"), SLOW("03")), "dump", "--parameters", "1..9",
+                          "--timeout", "50ms"),
+                  "parameter 3: still not ready");
+}
+
+static void a_labels_read_back_compares_bytes(void **state)
+{
+    (void)state;
+    assert_failed(attempt(STEPS(FETCH("41"), {"5F 00 FF 44" IM1("3F"), {"5E 00 FF 04 08 00 FD E9"}},
+                                FETCH("FC")),
+                          "write", "--im", "location=?"),
+                  "didn't keep what was written");
+}
+
+static void a_label_that_comes_back_unchanged_keeps_its_bytes(void **state)
+{
+    (void)state;
+    done(attempt(STEPS(FETCH("41"), STORE("5E 00 FF 04 08 00 FD E9"), FETCH("42")), "write", "--im",
+                 "function=M?", "--im", "location=B"));
+    struct outcome outcome = attempt(STEPS(FETCH("41")), "write", "--im", "function=M? 2");
+    assert_int_equal(outcome.status, 2);
+    assert_contains(outcome.err, "not printable ASCII");
+}
+
+static void the_connections_limit_is_named(void **state)
+{
+    (void)state;
+    class2_maximum = 64;
+    struct outcome array =
+        against(STEPS({"5F 00 2F 0A rr 01 00 01 10 29 00 14 00 00",
+                       {"5E 00 2F 40 rr 01 00 01 03 29" FIFTY("00") "0000000000000000"}}),
+                "read", "--parameter", "20[0..40]");
+    struct outcome label = against(
+        STEPS({"5F 00 FF 04 08 00 FD E9", {"5E 00 FF 40 08 00 FD E9" FIFTY("20") TEN("20")}}),
+        "read", "--im1");
+    class2_maximum = 240;
+    assert_failed(array, "64 bytes");
+    assert_contains(array.err, "fewer elements");
+    assert_failed(label, "64 bytes");
+    assert_contains(label.err, "dpv1 = yes");
+}
+
 static void a_bench_station_is_dumped_but_never_restored(void **state)
 {
     (void)state;
@@ -273,6 +408,15 @@ int main(void)
         cmocka_unit_test(the_reads_of_abb_siemens_and_lenze),
         cmocka_unit_test(lenzes_write_is_done_only_when_confirmed),
         cmocka_unit_test(a_label_is_read_changed_written_and_read_back),
+        cmocka_unit_test(an_echo_or_a_value_block_confirms_nothing),
+        cmocka_unit_test(an_answer_that_was_passed_over_is_shown),
+        cmocka_unit_test(texts_and_octets_have_the_elements_that_were_asked_for),
+        cmocka_unit_test(a_failed_read_is_never_taken_for_a_write),
+        cmocka_unit_test(all_values_are_checked_before_the_first_is_written),
+        cmocka_unit_test(a_dump_outlasts_a_slow_first_parameter),
+        cmocka_unit_test(a_labels_read_back_compares_bytes),
+        cmocka_unit_test(a_label_that_comes_back_unchanged_keeps_its_bytes),
+        cmocka_unit_test(the_connections_limit_is_named),
         cmocka_unit_test(a_bench_station_is_dumped_but_never_restored),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -33,7 +33,8 @@ static const struct {
     {"--stopped", PROTOCOL_CANOPEN, "leave it out"},
     {"--block", PROTOCOL_CANOPEN, "leave it out"},
     {"--data-file", PROTOCOL_CANOPEN, "give the bytes with --data"},
-    {"--timeout", PROTOCOL_CANOPEN, "leave it out, or raise --latency"},
+    {"--timeout", PROTOCOL_CANOPEN,
+     "unless it is for a drive parameter or I&M1 to 4, leave it out, or raise --latency"},
 };
 
 bool option_check_fieldbus(const struct arguments *arguments, const struct fieldbus *fieldbus,
@@ -45,11 +46,15 @@ bool option_check_fieldbus(const struct arguments *arguments, const struct field
         return fieldbus_require(fieldbus, PROTOCOL_PROFIBUS, name.text,
                                 "to look at a node, use `pbdp read` or `pbdp dump`", error);
     }
-    /* A drive's answer has a --timeout of its own. */
-    bool to_drive =
-        option_text(arguments, "parameter") != NULL || option_text(arguments, "parameters") != NULL;
+    /* The answer of a record call has a --timeout of its own. */
+    static const char *const calls[] = {"parameter", "parameters", "im", "im1",
+                                        "im2",       "im3",        "im4"};
+    bool is_call = false;
+    for (size_t i = 0; i < COUNT_OF(calls); i++) {
+        is_call |= option_text(arguments, calls[i]) != NULL;
+    }
     for (size_t i = 0; i < COUNT_OF(own_options); i++) {
-        bool excused = to_drive && strcmp(own_options[i].option, "--timeout") == 0;
+        bool excused = is_call && strcmp(own_options[i].option, "--timeout") == 0;
         if (!excused && option_text(arguments, own_options[i].option + 2) != NULL &&
             !fieldbus_require(fieldbus, own_options[i].protocol, own_options[i].option,
                               own_options[i].remedy, error)) {

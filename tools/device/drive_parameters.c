@@ -92,6 +92,10 @@ static void print_value(const struct parameter *parameter, bool named)
 {
     struct number_text name = parameter_name_text(&parameter->name);
     struct error text;
+    if (parameter->unread) {
+        print_line(stdout, "%s was written, but not read back", name.text);
+        return;
+    }
     parameter_text(parameter, &text);
     print_line(stdout, "%s%s%s", named ? name.text : "", named ? " = " : "", text.text);
     if (parameter_problem(parameter, &text)) {
@@ -124,11 +128,29 @@ enum exit_status parameters_read(struct target *target, const struct arguments *
     return exit_status;
 }
 
+static enum exit_status check_writes(struct target *target, const struct orders *orders)
+{
+    for (size_t i = 0; i < orders->count; i++) {
+        struct error error;
+        struct parameter parameter = {.name = orders->items[i].name};
+        struct parameter_given given = {.text = orders->items[i].value};
+        pbdp_status status = drive_check_write(&target->access, &parameter, &given, &error);
+        if (status != PBDP_OK) {
+            error_append(&error, ". Nothing was written");
+            return fail(target, status, &parameter, &error);
+        }
+    }
+    return EXIT_DONE;
+}
+
 enum exit_status parameters_write(struct target *target, const struct arguments *arguments,
                                   struct names names)
 {
     struct orders orders;
     enum exit_status exit_status = begin(target, arguments, names, true, &orders);
+    if (exit_status == EXIT_DONE && orders.count > 1) {
+        exit_status = check_writes(target, &orders);
+    }
     for (size_t i = 0; i < orders.count && exit_status == EXIT_DONE; i++) {
         struct error error;
         struct error note;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/name.h"
+#include "stack/profibus/bench/settings.h"
 #include "stack/profibus/records/identification.h"
 #include "tools/cli/print.h"
 
@@ -23,6 +24,13 @@ bool labels_are_wanted(const struct arguments *arguments)
     return wanted;
 }
 
+static bool read_patience(struct target *target, const struct arguments *arguments,
+                          struct error *error)
+{
+    return option_duration(arguments, "timeout",
+                           &profibus_station(target->station)->parameters.patience, error);
+}
+
 static void print_fields(const struct im_record *record)
 {
     for (const struct im_field *field = im_fields; field < im_fields + IM_FIELDS; field++) {
@@ -37,7 +45,8 @@ enum exit_status labels_read(struct target *target, const struct arguments *argu
 {
     struct error error;
     enum exit_status exit_status =
-        records_check_alone(arguments, names, "I&M1 to 4", others, &error)
+        records_check_alone(arguments, names, "I&M1 to 4", others, &error) &&
+                read_patience(target, arguments, &error)
             ? target_connect(target)
             : print_failure(&error, EXIT_WRONG_CALL);
     json_t *fields = json_object();
@@ -82,13 +91,15 @@ enum exit_status labels_write(struct target *target, const struct arguments *arg
 {
     struct error error;
     struct im_changes changes = {0};
-    bool good = records_check_alone(arguments, names, "--im", others, &error);
+    bool good = records_check_alone(arguments, names, "--im", others, &error) &&
+                read_patience(target, arguments, &error);
     for (size_t i = 0; good && i < arguments->option_count; i++) {
         good = strcmp(arguments->options[i].name, "im") != 0 ||
                read_change(&target->bench->arena, arguments->options[i].value, &changes, &error);
     }
     enum exit_status exit_status =
         good ? target_connect(target) : print_failure(&error, EXIT_WRONG_CALL);
+    bool written = false;
     for (unsigned number = 1; number <= DPV1_LAST_IM && exit_status == EXIT_DONE; number++) {
         struct im_record record = {.number = number};
         if (!im_is_changed(&changes, number)) {
@@ -96,8 +107,10 @@ enum exit_status labels_write(struct target *target, const struct arguments *arg
         }
         pbdp_status status = im_write(&target->access, &changes, &record, &error);
         if (status != PBDP_OK) {
-            return target_fail(target, status, NULL, &error);
+            exit_status = target_fail(target, status, NULL, &error);
+            return written ? EXIT_FAILED : exit_status;
         }
+        written = true;
         print_fields(&record);
     }
     return exit_status;

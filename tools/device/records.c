@@ -84,6 +84,9 @@ enum exit_status records_transfer(struct target *target, const struct transfer *
         snprintf(place, sizeof place, "slot %u, index %u (0x%02X)", transfer->address.group,
                  transfer->address.entry, transfer->address.entry);
         access_suggest_call(&target->access, "`pbdp call` with --data", &error);
+        if (done->call.answer_length > 0 && done->outcome == TRANSFER_TIMED_OUT) {
+            error_append(&error, ". Allow more time with --timeout");
+        }
         return target_fail(target, status, place, &error);
     }
     if (transfer->kind != TRANSFER_WRITE || transfer->call.answer_length > 0) {

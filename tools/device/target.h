@@ -18,7 +18,7 @@
     {"device", "PROFILE", "with --address: t12, t12hp, mp55, twk, profidrive, or a profile's path", false},    \
     {"eds", "FILE", "on CANopen, in place of --device: the node's EDS or DCF file", false},        \
     {"encoding", "NAME", "of that file, if it is not found out rightly", false},                   \
-    {"timeout", "TIME", "how long a CANopen reply (1s) or a drive parameter (5s) may take", false}
+    {"timeout", "TIME", "how long a CANopen reply (1s), a drive parameter or I&M1 to 4 (5s) may take", false}
 /* clang-format on */
 
 #define AT_DETAILS                                                                                 \

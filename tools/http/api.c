@@ -51,6 +51,14 @@ static const struct api_route routes[] = {
     {"PUT", {"stations", "*", "sdo", "*"}, api_put_sdo, true, {"data", "canopen"}},
 };
 
+bool api_access(const struct api_call *call, bool objects, struct access *access,
+                struct error *error)
+{
+    bool found = access_by_name(call->bus, call->names[0], objects, access, error);
+    access->caller = call->caller;
+    return found;
+}
+
 struct api_answer api_ok(json_t *json)
 {
     return (struct api_answer){MHD_HTTP_OK, json};

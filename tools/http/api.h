@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "stack/bus/commands.h"
+#include "stack/objects/access.h"
 
 enum {
     API_MAX_NAMES = 3
@@ -16,6 +16,7 @@ struct api_call {
     const char *run;                  /* tells this run from any other */
     const char *names[API_MAX_NAMES]; /* what the route's stars stood for */
     json_t *body;                     /* NULL if there is none */
+    struct access_caller *caller;
 };
 
 /* The JSON is the receiver's to free. */
@@ -43,6 +44,10 @@ const struct api_route *api_find_route(struct api_call *call, const char *method
 
 /* Refuses a body that holds anything that the route would not heed. */
 bool api_check_body(const struct api_route *route, json_t *body, struct error *error);
+
+/* To the station of the first name, for as long as the client waits. */
+bool api_access(const struct api_call *call, bool objects, struct access *access,
+                struct error *error);
 
 struct api_answer api_ok(json_t *json);
 struct api_answer api_refuse(unsigned status, const char *text);

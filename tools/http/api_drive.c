@@ -1,4 +1,5 @@
 /* The calls about a drive's parameters, and about I&M. */
+#include <math.h>
 #include <microhttpd.h>
 
 #include "stack/json/values.h"
@@ -21,18 +22,33 @@ static struct api_answer parameter_answer(pbdp_status status, const struct param
     return api_ok(json);
 }
 
-static bool read_value(const struct api_call *call, double *numbers, struct parameter_given *given,
-                       struct error *error)
+static bool read_type(const struct api_call *call, struct parameter_name *name, struct error *error)
+{
+    const json_t *type = json_object_get(call->body, "type");
+    return type == NULL || json_is_null(type) ||
+           (json_is_string(type) ? parameter_state_type(json_string_value(type), name, error)
+                                 : FAIL(error, "it must be a text, as in \"float\"")) ||
+           FAIL_WITHIN(error, NOWHERE, "the body's \"type\"");
+}
+
+static bool read_value(const struct api_call *call, double *numbers, struct record *raw,
+                       struct parameter_given *given, struct error *error)
 {
     const json_t *value = json_object_get(call->body, "value");
     size_t count = json_is_array(value) ? json_array_size(value) : 1;
+    const char *hex = json_string_value(json_object_get(call->body, "raw"));
+    bool has_raw =
+        hex != NULL && parse_hex(hex, raw->bytes, sizeof raw->bytes, &raw->length, error);
+    bool has_real = false;
     bool good = count <= DPV1_MAX_ELEMENTS;
     for (size_t i = 0; good && i < count; i++) {
         const json_t *element = json_is_array(value) ? json_array_get(value, i) : value;
-        numbers[i] = json_number_value(element);
-        good = json_is_number(element);
+        numbers[i] = json_is_null(element) ? NAN : json_number_value(element);
+        has_real |= json_is_real(element);
+        good = json_is_number(element) || (json_is_null(element) && has_raw);
     }
-    *given = (struct parameter_given){json_string_value(value), good ? numbers : NULL, count};
+    *given = (struct parameter_given){json_string_value(value), good ? numbers : NULL, count,
+                                      has_real, has_raw ? raw : NULL};
     return good || given->text != NULL ||
            FAIL(error,
                 "the body must be a JSON object with \"value\": a number, a list of up to %d, or a "
@@ -47,15 +63,17 @@ static struct api_answer reach_parameter(const struct api_call *call, bool write
     struct access access;
     struct parameter parameter = {0};
     struct parameter_given given;
+    struct record raw;
     double numbers[DPV1_MAX_ELEMENTS];
-    if (!access_by_name(call->bus, call->names[0], false, &access, &error)) {
+    if (!api_access(call, false, &access, &error)) {
         return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
     }
     if (!drive_check_station(&access, &error) ||
         !parameter_parse_name(call->names[1], &parameter.name, &error) ||
         !api_body_agrees(call, "name", parameter_name_text(&parameter.name).text, &error) ||
         !api_body_agrees(call, "number", number_text(parameter.name.number, 0).text, &error) ||
-        (write && !read_value(call, numbers, &given, &error))) {
+        !read_type(call, &parameter.name, &error) ||
+        (write && !read_value(call, numbers, &raw, &given, &error))) {
         return api_failure(PBDP_BAD_CALL, &error);
     }
     pbdp_status status = write ? drive_write(&access, &parameter, &given, &note, &error)
@@ -80,7 +98,7 @@ struct api_answer api_dump_parameters(const struct api_call *call)
     struct arena arena = {0};
     struct parameter_list list = {0};
     json_t *dump = NULL;
-    if (!access_by_name(call->bus, call->names[0], false, &access, &error)) {
+    if (!api_access(call, false, &access, &error)) {
         return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
     }
     pbdp_status status = drive_check_station(&access, &error) &&
@@ -119,9 +137,9 @@ static struct api_answer reach_im(const struct api_call *call, bool write)
 {
     struct error error;
     struct access access;
-    struct im_changes changes = {0};
+    struct im_changes changes = {.may_be_as_read = true};
     int64_t number = 0;
-    if (!access_by_name(call->bus, call->names[0], false, &access, &error)) {
+    if (!api_access(call, false, &access, &error)) {
         return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
     }
     if (!im_check_station(&access, &error) ||

@@ -27,7 +27,7 @@ struct api_answer api_get_objects(const struct api_call *call)
 {
     struct error error;
     struct access access;
-    if (!access_by_name(call->bus, call->names[0], true, &access, &error)) {
+    if (!api_access(call, true, &access, &error)) {
         return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
     }
     const struct profile *profile = access_station(&access)->profile;
@@ -41,7 +41,7 @@ struct api_answer api_get_objects(const struct api_call *call)
 static const struct object *find_object(const struct api_call *call, struct access *access,
                                         struct error *error)
 {
-    return access_by_name(call->bus, call->names[0], true, access, error)
+    return api_access(call, true, access, error)
                ? profile_find_object(access_station(access)->profile, call->names[1], error)
                : NULL;
 }
@@ -109,7 +109,7 @@ struct api_answer api_get_dump(const struct api_call *call)
     struct error error;
     struct access access;
     struct dump dump;
-    if (!access_by_name(call->bus, call->names[0], true, &access, &error)) {
+    if (!api_access(call, true, &access, &error)) {
         return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
     }
     pbdp_status status = dump_take(&access, NULL, NULL, &dump, &error);
@@ -149,7 +149,7 @@ static struct api_answer carry_out(const struct api_call *call, bool write,
 {
     struct error error;
     struct access access;
-    if (!access_by_name(call->bus, call->names[0], false, &access, &error)) {
+    if (!api_access(call, false, &access, &error)) {
         return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
     }
     struct transfer *transfer = &access.last;
@@ -191,7 +191,7 @@ static struct api_answer transfer_sdo(const struct api_call *call, enum transfer
     struct access access;
     struct object_address address;
     struct record record = {.length = OBJECT_MAX_DATA};
-    if (!access_by_name(call->bus, call->names[0], false, &access, &error)) {
+    if (!api_access(call, false, &access, &error)) {
         return api_refuse(MHD_HTTP_NOT_FOUND, error.text);
     }
     if (!fieldbus_require(access_station(&access)->bus->fieldbus, PROTOCOL_CANOPEN, "SDO",

@@ -12,6 +12,7 @@
 #include "tools/cli/print.h"
 #include "tools/cli/program_files.h"
 #include "tools/http/api.h"
+#include "tools/http/client.h"
 #include "tools/http/guard.h"
 #include "tools/http/query.h"
 #include "tools/http/stream.h"
@@ -227,6 +228,9 @@ static enum MHD_Result respond_call(struct MHD_Connection *connection, struct ex
             refuse(connection, MHD_HTTP_CONFLICT,
                    "not carried out, since the connection was closed while the bus was starting");
     } else {
+        struct http_client client =
+            http_client_of(socket_of(connection), strcmp(method, MHD_HTTP_METHOD_GET) == 0);
+        call.caller = &client.caller;
         result = route->answer != NULL ? respond_json(connection, route->answer(&call))
                                        : respond_stream(connection, exchange);
     }

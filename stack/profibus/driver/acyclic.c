@@ -19,7 +19,8 @@ void driver_begin_transfer(struct driver *driver, size_t station, struct transfe
                              .length = transfer->data.length,
                              .call = {.answer_length = transfer->call.answer_length,
                                       .patience = transfer->call.patience,
-                                      .echo = transfer->call.echo},
+                                      .echo = transfer->call.echo,
+                                      .only_asks = transfer->call.only_asks},
                              .brief = transfer->brief,
                              .essential = transfer->essential};
     memcpy(job->data, transfer->data.bytes, sizeof job->data);
@@ -60,6 +61,7 @@ static void end_transfer(struct profibus_driver *self, size_t station, time_ns n
     transfer->ident =
         transfer->standalone ? connection->ident : dp_slave_ident(&self->slaves[station]);
     if (job->outcome == DPV1_DONE) {
+        transfer->at_limit = job_describe_cut(job, transfer->standalone, &transfer->failure);
         transfer->data.length = job->length;
         memcpy(transfer->data.bytes, job->data, job->length);
     } else {

@@ -59,14 +59,74 @@ static const char *lack_of_resources(uint8_t fdl_code)
     }
 }
 
+/* Only record 47 has answers that repeat their request: a reference, a kind and an axis. */
+static void describe_foreign_answer(const struct dpv1_job *job, struct error *message)
+{
+    const uint8_t *answer = job->call.foreign;
+    error_set(message, NOWHERE, "for %s s the device gave no answer that belongs to it; ",
+              number_text((double)job->call.patience / TIME_SECOND, -1).text);
+    if (job->call.foreign_length == 0) {
+        error_append(message, "an empty answer was passed over. Check the slot in its manual");
+        return;
+    }
+    error_append(message, "\"%s\" was passed over, since it ",
+                 hex_spaced(answer, job->call.foreign_length).text);
+    if (job->call.foreign_length < sizeof job->call.echo) {
+        error_append(message, "is too short. Check the slot in its manual");
+    } else if (dpv1_call_was_echoed(job)) {
+        error_append(message, "is the request itself. This record may be plain storage; check the "
+                              "slot in its manual");
+    } else if (answer[0] == job->data[0] && answer[2] != job->data[2]) {
+        error_append(message, "is for axis %u, not %u. Check the axis in its manual", answer[2],
+                     job->data[2]);
+    } else {
+        error_append(message, "has another %s. Check that no other master or tool uses this record",
+                     answer[0] != job->data[0] ? "reference" : "kind");
+    }
+}
+
+static void describe_time_out(const struct dpv1_job *job, bool class2, struct error *message)
+{
+    if (job->reply_limit == 0) {
+        error_set(message, NOWHERE,
+                  "the device began to open a connection, but that timed out; try again");
+        return;
+    }
+    error_set(message, NOWHERE, "the device took the request, but its reply timed out after %s s",
+              number_text((double)job->reply_limit / TIME_SECOND, -1).text);
+    if (job->call.answer_length == 0) {
+        error_append(message, " (C%d_Response_Timeout in the station's GSD file can allow more)",
+                     class2 ? 2 : 1);
+    }
+}
+
+static void append_limit(const struct dpv1_job *job, bool class2, struct error *message)
+{
+    error_append(message,
+                 class2
+                     ? "its class 2 connection carries %zu bytes at most. Class 1 may carry more; "
+                       "it takes a bench file with `dpv1 = yes`, and a bus that is not in Stop"
+                     : "its class 1 channel carries %zu bytes at most, by its GSD file. Class 2, "
+                       "with --address, may carry more",
+                 job->limit);
+}
+
+bool job_describe_cut(const struct dpv1_job *job, bool class2, struct error *message)
+{
+    if (job->limit == 0 || job->length < job->limit) {
+        return false;
+    }
+    error_set(message, NOWHERE, "pbdp could not ask the device for the whole answer: ");
+    append_limit(job, class2, message);
+    return true;
+}
+
 void describe_job_failure(const struct dpv1_job *job, bool class2, struct error *message)
 {
     static const char *const texts[] = {
         [DPV1_PENDING] = "not finished",
         [DPV1_DONE] = "done",
-        [DPV1_TOO_LONG] = "the data is longer than this device takes",
         [DPV1_BAD_REPLY] = "the device's reply is malformed, or doesn't fit the request",
-        [DPV1_TIMED_OUT] = "the device took the request, but its reply timed out",
         [DPV1_NO_ANSWER] = "no answer. Check the address, the power, the rate and the wiring",
         [DPV1_RESTARTED] = "the device restarted, or dropped the connection",
         [DPV1_NOT_EXCHANGING] = "the station is not in data exchange",
@@ -87,11 +147,14 @@ void describe_job_failure(const struct dpv1_job *job, bool class2, struct error 
                   job->taken, job->length);
         return;
     case DPV1_FOREIGN_ANSWER:
-        error_set(message, NOWHERE,
-                  "for %s s the device gave no answer that belongs to it; the last was \"%s\". "
-                  "Check that no other master or tool uses this record",
-                  number_text((double)job->call.patience / TIME_SECOND, -1).text,
-                  hex_spaced(job->data, job->length).text);
+        describe_foreign_answer(job, message);
+        break;
+    case DPV1_TOO_LONG:
+        error_set(message, NOWHERE, "the data is longer than this device takes: ");
+        append_limit(job, class2, message);
+        break;
+    case DPV1_TIMED_OUT:
+        describe_time_out(job, class2, message);
         break;
     case DPV1_NO_CONNECTION:
         describe_codes(job, "the connection was refused", message);
@@ -110,7 +173,7 @@ void describe_job_failure(const struct dpv1_job *job, bool class2, struct error 
     default:
         error_set(message, NOWHERE, "%s", texts[job->outcome]);
     }
-    if (job->call.written) {
+    if (job->call.written && !job->call.only_asks) {
         error_prepend(message, NOWHERE,
                       "the request was written, but its answer could not be read");
         error_append(message, "; the request may have been carried out, and is not written again");

@@ -19,6 +19,10 @@ pbdp_status drive_write(struct access *access, struct parameter *parameter,
                         const struct parameter_given *given, struct error *note,
                         struct error *error);
 
+/* All that drive_write does before it writes. */
+pbdp_status drive_check_write(struct access *access, struct parameter *parameter,
+                              const struct parameter_given *given, struct error *error);
+
 /*
  * Reads the list into a document, which the caller frees. A parameter that is absent or fails is
  * marked; `failed` counts the latter. `progress` may be NULL.

@@ -6,6 +6,7 @@
 #include "base/name.h"
 #include "stack/fieldbus.h"
 #include "stack/profibus/name_plate.h"
+#include "stack/profibus/records/call_words.h"
 
 bool put_visible_text(const char *text, uint8_t *bytes, size_t length, struct error *error)
 {
@@ -23,6 +24,29 @@ bool put_visible_text(const char *text, uint8_t *bytes, size_t length, struct er
     }
     memset(bytes, ' ', length);
     bytes_copy(bytes, (const uint8_t *)text, used);
+    return true;
+}
+
+static size_t without_padding(const uint8_t *bytes, size_t length)
+{
+    while (length > 0 && (bytes[length - 1] == ' ' || bytes[length - 1] == 0)) {
+        length--;
+    }
+    return length;
+}
+
+bool check_no_stand_in(const char *text, const uint8_t *held, size_t length, struct error *error)
+{
+    length = strchr(text, '?') != NULL ? without_padding(held, length) : 0;
+    for (size_t i = 0; i < length; i++) {
+        if (held[i] < ' ' || held[i] > '~') {
+            return FAIL(
+                error,
+                "the ? in the present text stands for byte %02X, which is not printable ASCII "
+                "and would be lost; give the text unchanged, or without a ?",
+                held[i]);
+        }
+    }
     return true;
 }
 
@@ -102,7 +126,9 @@ bool im_add_change(struct im_changes *changes, const struct im_field *field, con
     if (changes->given[index]) {
         return FAIL(error, "%s is given twice", field->name);
     }
-    changes->given[index] = field->put(text, changes->bytes[index], field->length, error);
+    changes->given[index] = (changes->may_be_as_read && !field->binary
+                                 ? put_visible_text
+                                 : field->put)(text, changes->bytes[index], field->length, error);
     return changes->given[index] || FAIL_WITHIN(error, NOWHERE, "%s", field->name);
 }
 
@@ -140,11 +166,12 @@ json_t *im_add_json(json_t *object, const struct im_record *record)
 static pbdp_status call(struct access *access, const struct im_record *record, size_t length,
                         struct error *error)
 {
-    access->last = (struct transfer){
-        .kind = TRANSFER_WRITE,
-        .address = {DPV1_IM_SLOT, DPV1_IM_INDEX},
-        .data.length = length,
-        .call = {.answer_length = DPV1_IM0_LENGTH, .patience = ACCESS_CALL_PATIENCE}};
+    access->last = (struct transfer){.kind = TRANSFER_WRITE,
+                                     .address = {DPV1_IM_SLOT, DPV1_IM_INDEX},
+                                     .data.length = length,
+                                     .call = {.answer_length = DPV1_IM0_LENGTH,
+                                              .patience = call_patience(access),
+                                              .only_asks = length == DPV1_IM_CALL_LENGTH}};
     memcpy(access->last.data.bytes, record->bytes, length);
     dpv1_im_put_call(record->number, access->last.data.bytes);
     return access_transfer(access, error);
@@ -165,12 +192,13 @@ static pbdp_status fetch(struct access *access, struct im_record *record, struct
 {
     const struct record *answer = &access->last.data;
     pbdp_status status = call(access, record, DPV1_IM_CALL_LENGTH, error);
-    if (access->last.outcome == TRANSFER_REFUSED && !access->last.overdue) {
+    if (!call_suggest_more_time(&access->last, error) && access->last.outcome == TRANSFER_REFUSED) {
         explain_refusal(*access, record->number, error);
     }
     if (status == PBDP_OK && !dpv1_im_is_record(record->number, answer->bytes, answer->length)) {
         error_set(error, NOWHERE, "the answer is not this record: \"%s\"",
                   hex_spaced(answer->bytes, answer->length).text);
+        access_blame_limit(access, error);
         status = PBDP_DEVICE_FAILED;
     }
     memcpy(record->bytes, answer->bytes, sizeof record->bytes);
@@ -193,6 +221,16 @@ pbdp_status im_read(struct access *access, struct im_record *record, struct erro
     return end_turn(access, record->number, fetch(access, record, error), error);
 }
 
+/* A device may pad a text in its own way. */
+static bool holds_same(const struct im_field *field, const struct im_record *one,
+                       const struct im_record *other)
+{
+    const uint8_t *a = one->bytes + DPV1_IM_DATA_OFFSET + field->offset;
+    const uint8_t *b = other->bytes + DPV1_IM_DATA_OFFSET + field->offset;
+    return bytes_equal(a, field->binary ? field->length : without_padding(a, field->length), b,
+                       field->binary ? field->length : without_padding(b, field->length));
+}
+
 /* Devices differ in how they answer the read that ends the call, so the read-back decides. */
 static pbdp_status store(struct access *access, const struct im_record *wanted,
                          struct im_record *held, struct error *error)
@@ -212,8 +250,7 @@ static pbdp_status store(struct access *access, const struct im_record *wanted,
     }
     for (const struct im_field *field = im_fields; field < im_fields + IM_FIELDS; field++) {
         struct hex_text text = im_field_text(field, held);
-        if (field->record == held->number &&
-            strcmp(text.text, im_field_text(field, wanted).text) != 0) {
+        if (field->record == held->number && !holds_same(field, held, wanted)) {
             error_set(error, NOWHERE,
                       "the device didn't keep what was written, and its %s is \"%s\". "
                       "The record may be read-only%s%s",
@@ -223,6 +260,23 @@ static pbdp_status store(struct access *access, const struct im_record *wanted,
         }
     }
     return PBDP_OK;
+}
+
+/* What is shown of a text is not all of it, so one that comes back unchanged keeps its bytes. */
+static bool change_field(const struct im_field *field, const uint8_t *given,
+                         struct im_record *record, struct error *error)
+{
+    uint8_t *bytes = record->bytes + DPV1_IM_DATA_OFFSET + field->offset;
+    char text[DPV1_IM_DATA_LENGTH + 1];
+    if (field->binary) {
+        memcpy(bytes, given, field->length);
+        return true;
+    }
+    dpv1_im_text(text, given, field->length);
+    return strcmp(text, im_field_text(field, record).text) == 0 ||
+           (check_no_stand_in(text, bytes, field->length, error) &&
+            field->put(text, bytes, field->length, error)) ||
+           FAIL_WITHIN(error, NOWHERE, "%s", field->name);
 }
 
 pbdp_status im_write(struct access *access, const struct im_changes *changes,
@@ -236,9 +290,9 @@ pbdp_status im_write(struct access *access, const struct im_changes *changes,
     }
     struct im_record wanted = *record;
     for (size_t i = 0; i < IM_FIELDS; i++) {
-        if (changes->given[i] && im_fields[i].record == record->number) {
-            memcpy(wanted.bytes + DPV1_IM_DATA_OFFSET + im_fields[i].offset, changes->bytes[i],
-                   im_fields[i].length);
+        if (changes->given[i] && im_fields[i].record == record->number &&
+            !change_field(&im_fields[i], changes->bytes[i], &wanted, error)) {
+            return end_turn(access, record->number, PBDP_BAD_CALL, error);
         }
     }
     return end_turn(access, record->number, store(access, &wanted, record, error), error);

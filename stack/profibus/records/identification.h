@@ -29,6 +29,7 @@ struct im_record {
 
 /* New contents for some fields, in the order of im_fields. */
 struct im_changes {
+    bool may_be_as_read; /* so a date's form is checked only once it proves to be a change */
     bool given[IM_FIELDS];
     uint8_t bytes[IM_FIELDS][DPV1_IM_DATA_LENGTH];
 };
@@ -36,6 +37,9 @@ struct im_changes {
 /* ASCII, padded with spaces; and hex of just that length. Drive parameters have both too. */
 bool put_visible_text(const char *text, uint8_t *bytes, size_t length, struct error *error);
 bool put_octets(const char *text, uint8_t *bytes, size_t length, struct error *error);
+
+/* Refuses a '?' in the new text where the held one has bytes that are shown as that. */
+bool check_no_stand_in(const char *text, const uint8_t *held, size_t length, struct error *error);
 
 /* Refuses a station of another fieldbus. */
 bool im_check_station(const struct access *access, struct error *error);

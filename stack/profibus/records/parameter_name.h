@@ -17,6 +17,7 @@ struct parameter_name {
     uint8_t axis;
     bool has_type; /* for a drive that gives only a width */
     enum field_type type;
+    const char *width_name; /* if not NULL, what the drive must give it as, such as "word" */
 };
 
 struct parameter_list {

@@ -14,6 +14,7 @@ struct parameter {
     uint8_t count;
     struct record raw;
     bool absent; /* the drive says that it has none of this number */
+    bool unread; /* written, but not read back, so `raw` is only what was sent */
 };
 
 /* Numbers if there are any, else the text. */
@@ -21,7 +22,12 @@ struct parameter_given {
     const char *text;
     const double *numbers;
     size_t count;
+    bool has_real;            /* one of the numbers was spelt as a float, as in 2.0 */
+    const struct record *raw; /* if not NULL, the bytes that the caller had read; NaN keeps those */
 };
+
+/* Adds a type as parameter_type_text gives it, and refuses one that the name contradicts. */
+bool parameter_state_type(const char *type, struct parameter_name *name, struct error *error);
 
 /* Refuses a stated type that contradicts the drive's format. */
 bool parameter_check_type(const struct parameter *parameter, struct error *error);
