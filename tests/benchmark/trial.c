@@ -4,25 +4,31 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-#include "dp/service.h"
 #include "stack/port/clock.h"
 #include "tests/support/http.h"
+
+#define LOG_FILE "log.jsonl"
+
+struct word {
+    char text[24];
+};
+
+static struct word word(long number, const char *unit)
+{
+    struct word word;
+    snprintf(word.text, sizeof word.text, "%ld%s", number, unit);
+    return word;
+}
 
 static void run_bare_loop(struct trial trial, const char *path)
 {
     static uint8_t requests[FDL_MAX_ADDRESS][FDL_MAX_FRAME];
     uint8_t bytes[FDL_MAX_FRAME] = {0};
-    for (int i = 0; i < trial.slaves; i++) {
-        struct fdl_request request = dp_exchange_request((uint8_t)(i + 1), bytes, DATA_BYTES);
-        struct fdl_frame frame = fdl_request_frame(&request, 0, 0);
-        fdl_frame_encode(&frame, requests[i]);
-    }
+    responder_requests(requests, trial.slaves);
     int fd = open(path, O_RDWR | O_NOCTTY);
     time_ns idle = fdl_bits_time(trial.baud, fdl_idle_bits(&fdl_rates[fdl_rate_index(trial.baud)]));
     prctl(PR_SET_TIMERSLACK, 1UL);
@@ -42,43 +48,92 @@ static void run_bare_loop(struct trial trial, const char *path)
     }
 }
 
-static void run_pbdp(struct trial trial, const char *path)
+/* As in tests/port/usb_chips.h. */
+static void plug_in_chip(const char *line)
 {
-    int bench = memfd_create("bench", 0);
-    dprintf(bench, "[bus]\nport = %s\nbaud = %u\ncycle = %ldus\n", path, trial.baud,
-            (long)(trial.cycle / TIME_US));
-    for (int i = 1; i <= trial.slaves; i++) {
-        dprintf(bench, "[station s%d]\naddress = %d\nident = 1\ncfg = 3F\n", i, i);
+    static const char *const files[][2] = {{"1-1/idVendor", "0403"},   {"1-1/idProduct", "6014"},
+                                           {"1-1/bcdDevice", "0900"},  {"1-1/serial", "MODEL"},
+                                           {"1-1/busnum", "201"},      {"1-1/devnum", "1"},
+                                           {"1-1/bNumInterfaces", "1"}};
+    mkdir("1-1", S_IRWXU);
+    for (size_t i = 0; i < sizeof files / sizeof *files; i++) {
+        write_file(files[i][0], "%s\n", files[i][1]);
     }
-    char file[64];
-    char duration[32];
-    snprintf(file, sizeof file, "/proc/self/fd/%d", bench);
-    snprintf(duration, sizeof duration, "%ds", trial.seconds);
-    if (trial.preload != NULL) {
-        setenv("LD_PRELOAD", trial.preload, 1);
-    }
-    execl(PBDP_PROGRAM, "pbdp", "run", file, "--format", "none", "--duration", duration,
-          trial.streams > 0 ? "--http" : NULL, "0", NULL);
-    _exit(127);
+    unlink("1-1/line");
+    require(symlink(line, "1-1/line") == 0, "cannot plug the chip in");
+    setenv("PBDP_SHIM_USB", ".", 1);
+    setenv("PBDP_SHIM_CHIP", "none", 1);
 }
 
-static void read_log(int fd, char *log, size_t size)
+static void write_bench(struct trial trial, const char *port)
 {
-    ssize_t length = pread(fd, log, size - 1, 0);
-    log[length > 0 ? length : 0] = '\0';
+    FILE *bench = fopen("bench.ini", "we");
+    require(bench != NULL, "cannot write the bench file");
+    fprintf(bench, "[bus]\nport = %s\nbaud = %u\ncycle = %ldus\n%s", port, trial.baud,
+            (long)(trial.cycle / TIME_US), trial.safeguards ? "safe_time = 10ms\n" : "");
+    for (int i = 1; i <= trial.slaves; i++) {
+        fprintf(bench, "[station s%d]\naddress = %d\nident = 1\ncfg = 3F\n", i, i);
+        for (int j = 0; (trial.logs || trial.safeguards) && j < DATA_BYTES / 2; j++) {
+            fprintf(bench, "input.force%d = int16 offset=%d scale=0.01 unit=N\n", j, 2 * j);
+        }
+        if (trial.safeguards) {
+            fprintf(bench,
+                    "output.speed = int16 offset=0\nrate.speed = 500\nsafe.speed = 0\n"
+                    "[trip t%d]\nsignal = s%d.force0\nabove = 400 N\n",
+                    i, i);
+        }
+    }
+    fclose(bench);
+}
+
+static void run_pbdp(struct trial trial, const char *path)
+{
+    write_bench(trial, trial.usb ? "ftdi:" : path);
+    struct word limit = trial.cycles > 0 ? word(trial.cycles, "") : word(trial.seconds, "s");
+    const char *call[16] = {PBDP_PROGRAM,
+                            "run",
+                            "bench.ini",
+                            trial.cycles > 0 ? "--cycles" : "--duration",
+                            limit.text,
+                            trial.logs ? "--output" : "--format",
+                            trial.logs ? LOG_FILE : "none",
+                            "--force"};
+    size_t count = 8;
+    if (trial.logs) {
+        call[count++] = "--signals=*.force?";
+    }
+    if (trial.safeguards) {
+        call[count++] = "--set=s1.speed=30000";
+    }
+    call[count] = trial.streams > 0 ? "--http=0" : NULL;
+    child_exec(trial.usb ? PBDP_SERIAL_SHIM : trial.preload, call);
+}
+
+static void run_master(struct trial trial, const char *path)
+{
+    if (trial.usb) {
+        plug_in_chip(path);
+    }
+    if (trial.master == PBDP) {
+        run_pbdp(trial, path);
+    } else if (trial.usb) {
+        child_exec(PBDP_SERIAL_SHIM,
+                   (const char *[]){PBDP_BARE_USB, word(trial.baud, "").text,
+                                    word(trial.slaves, "").text, word(trial.seconds, "").text,
+                                    trial.master == BARE_WITHOUT_EVENT_CHAR ? "0" : "1", NULL});
+    }
+    run_bare_loop(trial, path);
+    _exit(0);
 }
 
 /* Returns the stalled client's socket, once the others have seen the run end. */
-static int follow_streams(int log_fd, int count)
+static int follow_streams(struct child child, int count)
 {
-    char text[1 << 16] = "";
+    char text[1 << 16];
     struct endpoint endpoint;
-    for (int tries = 0; !endpoint_parse(text, &endpoint); tries++) {
-        if (tries == 5000) {
-            abort();
-        }
+    for (int tries = 0; !endpoint_parse(child_log(child), &endpoint); tries++) {
+        require(tries < 5000, child_log(child));
         usleep(1000);
-        read_log(log_fd, text, sizeof text);
     }
     int stalled = http_open_stream(&endpoint, "", 4096);
     struct pollfd fds[16];
@@ -97,34 +152,41 @@ static int follow_streams(int log_fd, int count)
     return stalled;
 }
 
+/* A log that drops rows would be cheap. */
+static void check_log(void)
+{
+    FILE *log = fopen(LOG_FILE, "re");
+    char *line = NULL;
+    size_t size = 0;
+    long rows = 0;
+    while (log != NULL && getline(&line, &size, log) > 0) {
+        const char *cycle = strstr(line, "\"cycle\": ");
+        require(cycle != NULL && strtol(strchr(cycle, ' '), NULL, 10) == ++rows,
+                "the log lacks rows");
+    }
+    require(rows > 0, "the log is empty");
+    free(line);
+    fclose(log);
+    unlink(LOG_FILE);
+}
+
 struct result trial_run(struct trial trial)
 {
-    static char log[1 << 16];
-    struct responder responder = responder_start(trial.at_once ? 0 : trial.baud);
-    int log_fd = memfd_create("log", 0);
-    pid_t pid = fork();
-    if (pid == 0) {
-        dup2(log_fd, STDERR_FILENO);
-        (trial.master == PBDP ? run_pbdp : run_bare_loop)(trial, responder.path);
-        _exit(0);
+    struct responder responder = responder_start(trial.at_once ? 0 : trial.baud, 0);
+    struct child child = child_fork();
+    if (child.pid == 0) {
+        run_master(trial, responder.peer.path);
     }
-    int status = 0;
-    struct rusage usage;
-    int stalled = trial.streams > 0 ? follow_streams(log_fd, trial.streams) : -1;
-    wait4(pid, &status, 0, &usage);
+    int stalled = trial.streams > 0 ? follow_streams(child, trial.streams) : -1;
+    struct result result = {.cost = trial.cycles > 0 ? child_watch_memory(child, 2)
+                                                     : child_wait(child)};
     close(stalled);
-    read_log(log_fd, log, sizeof log);
-    close(log_fd);
-    struct result result = {.tally = responder_stop(responder), .resident_kb = usage.ru_maxrss};
-    if (status != 0 || result.tally.exchanges <= WARM_UP_EXCHANGES) {
-        fprintf(stderr, "the trial failed:\n%s", log);
-        exit(1);
+    result.tally = responder_stop(responder);
+    require(result.tally.exchanges > WARM_UP_EXCHANGES, "too few exchanges");
+    if (trial.logs) {
+        check_log();
     }
-    const char *allocations = strstr(log, "allocations: ");
-    double cpu_us = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) * 1e6 +
-                    (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
-    result.allocations = allocations != NULL ? strtol(strchr(allocations, ' '), NULL, 10) : -1;
-    result.cpu_us = cpu_us / (double)result.tally.exchanges;
+    result.cpu_us = result.cost.cpu_us / (double)result.tally.exchanges;
     result.rate = (double)(result.tally.exchanges - WARM_UP_EXCHANGES) * 1e9 /
                   (double)(result.tally.last - result.tally.first);
     return result;
