@@ -96,14 +96,14 @@ void measure_memory(void)
                              .safeguards = true});
 }
 
-/* Its speed is on the ramp for the first 4 s. */
+/* Its speed is on the ramp for the first 140 cycles, and stays below the trip. */
 static long drive_allocations(const char *cycles)
 {
     struct child child = child_fork();
     if (child.pid == 0) {
         child_exec(PBDP_ALLOCATION_COUNTER,
                    (const char *[]){PBDP_PROGRAM, "run", PBDP_DRIVE_BENCH, "--port=sim",
-                                    "--format=none", "--set=drive.start", "--set=drive.speed=2000",
+                                    "--format=none", "--set=drive.start", "--set=drive.speed=1400",
                                     "--cycles", cycles, NULL});
     }
     return child_wait(child).allocations;
