@@ -106,7 +106,9 @@ pbdp_status bus_set(struct pbdp_bus *bus, const char *name, const struct given_v
     bool edge = ref.signal->kind == SIGNAL_EDGE;
     enum edge_outcome outcome = EDGE_FIRED;
     pbdp_status status = PBDP_OK;
+    struct output_turn turn = {&(struct output_change){.ref = ref}, wait && !edge, NULL};
     bus_lock(bus);
+    bus_await_turn(bus, &turn);
     if (edge && wait && bus->engine->phase == ENGINE_STARTING) {
         error_set(error, NOWHERE, "%s: not sent, since the bus is not running yet", name);
         status = bus->started ? PBDP_DEVICE_FAILED : PBDP_BAD_CALL;
@@ -119,6 +121,7 @@ pbdp_status bus_set(struct pbdp_bus *bus, const char *name, const struct given_v
         status = edge ? await_edge(bus, ref, &outcome, name, error)
                       : bus_await_output(bus, bus_mark_output(bus, ref.station), name, error);
     }
+    bus_end_turn(bus, &turn);
     bus_unlock(bus);
     return status;
 }

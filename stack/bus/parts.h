@@ -36,6 +36,7 @@ struct pbdp_bus {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     unsigned waiters;
+    struct output_turn *output_turns; /* in the order of coming */
     int ended_fd;
     atomic_bool stop_wanted;
     atomic_bool hurry_wanted;
@@ -66,6 +67,16 @@ bool bus_open_line(struct bus_line *line, struct error *error);
 
 /* With the lock held: PBDP_OK while the bus has been started and has not ended. */
 pbdp_status bus_check_alive(const struct pbdp_bus *bus, struct error *error);
+
+/* A caller's place in the line for some outputs. Both calls need the lock. */
+struct output_turn {
+    const struct output_change *changes;
+    size_t count;
+    struct output_turn *next;
+};
+
+void bus_await_turn(struct pbdp_bus *bus, struct output_turn *turn);
+void bus_end_turn(struct pbdp_bus *bus, const struct output_turn *turn);
 
 /* How things stood when an output was stored. Both calls need the lock. */
 struct output_mark {

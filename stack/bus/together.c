@@ -86,7 +86,9 @@ pbdp_status bus_set_together(struct pbdp_bus *bus, const struct named_value *val
     for (size_t i = 0; status == PBDP_OK && i < count; i++) {
         status = find_output(bus->bench, values, i, changes, error) ? PBDP_OK : PBDP_BAD_CALL;
     }
+    struct output_turn turn = {changes, status == PBDP_OK ? count : 0, NULL};
     bus_lock(bus);
+    bus_await_turn(bus, &turn);
     status = status == PBDP_OK ? store_all(bus, values, changes, count, error) : status;
     if (status == PBDP_OK) {
         bus_wake(bus);
@@ -94,6 +96,7 @@ pbdp_status bus_set_together(struct pbdp_bus *bus, const struct named_value *val
     } else {
         error_append(error, ". No output was set");
     }
+    bus_end_turn(bus, &turn);
     bus_unlock(bus);
     free(changes);
     return status;

@@ -1,5 +1,7 @@
 /* Limits, ramps, trips and safe values through the public calls. The station repeats its outputs.
  */
+#include <pthread.h>
+
 #include "tests/api/calls.h"
 
 #define BENCH                                                                                      \
@@ -41,6 +43,43 @@ static void outputs_are_set_together_or_not_at_all(void **state)
     assert_true(value_of(bus, "rig.push") == 20);
     assert_ok(pbdp_set_mode(bus, PBDP_CLEAR));
     assert_fails(pbdp_set_together(bus, outputs, 2), PBDP_PENDING, "so are the others");
+    pbdp_close(bus);
+}
+
+static void *set_five_values(void *context)
+{
+    static _Atomic int last;
+    for (int i = 0; i < 5; i++) {
+        if (pbdp_set(context, "rig.push", ++last) != PBDP_OK) {
+            return context;
+        }
+    }
+    return NULL;
+}
+
+static void each_threads_value_goes_out(void **state)
+{
+    (void)state;
+    pbdp_bus *bus = started(BENCH, PBDP_OPERATE);
+    pbdp_snapshot *snapshot = NULL;
+    pthread_t threads[4];
+    uint32_t seen = 0;
+    assert_ok(pbdp_snapshot_take(bus, &snapshot));
+    for (size_t i = 0; i < 4; i++) {
+        assert_int_equal(pthread_create(&threads[i], NULL, set_five_values, bus), 0);
+    }
+    for (size_t i = 0; i < 4; i++) {
+        void *failure = NULL;
+        pthread_join(threads[i], &failure);
+        assert_null(failure);
+    }
+    assert_ok(pbdp_set(bus, "rig.push", 21));
+    for (double value = 0; value != 21; seen |= 1U << (int)value) {
+        assert_ok(pbdp_snapshot_next(snapshot, 30000));
+        assert_ok(pbdp_snapshot_get(snapshot, "rig.push", &value));
+    }
+    assert_int_equal(seen | 1, (1U << 22) - 1);
+    pbdp_snapshot_free(snapshot);
     pbdp_close(bus);
 }
 
@@ -129,6 +168,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_set_keeps_to_the_limits_and_returns_when_its_ramp_begins),
         cmocka_unit_test(outputs_are_set_together_or_not_at_all),
+        cmocka_unit_test(each_threads_value_goes_out),
         cmocka_unit_test(a_trip_is_told_and_only_operate_resets_it),
         cmocka_unit_test(a_request_for_clear_returns_after_the_safe_values),
         cmocka_unit_test(a_start_says_why_it_stays_in_clear),

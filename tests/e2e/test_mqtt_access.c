@@ -51,6 +51,7 @@ static void a_refused_password_can_be_corrected_and_refused_topics_count_as_lost
     broker_start(&broker);
     const char *url = text_of("mqtt://127.0.0.1:%s/lab/a", broker.port);
     assert_contains(demo(url).err, "refuses a client without a login; give --mqtt-user");
+    assert_contains(demo(url, "--mqtt-user", "me:secret").err, "refuses the user me without");
 
     struct process run = demo_spawn(url, "--mqtt-user", "me", "--mqtt-password-file",
                                     scratch_file("password", "hunter3\n"));

@@ -30,6 +30,24 @@ static void rotation_loses_and_doubles_no_row(void **state)
     assert_int_equal(count_files("j-*.json.meta"), count_files("j-*.json"));
 }
 
+static void a_log_that_others_tamper_with_is_not_lost_unnoticed(void **state)
+{
+    (void)state;
+    for (int cut = 0; cut <= 1; cut++) {
+        const char *name = cut ? "cut.csv" : "gone.csv";
+        struct process run = pbdp_spawn("run", "bench.ini", "--output", name);
+        await_text(run.err_path, "Operate");
+        await_text(scratch_path(name), ",20,");
+        struct outcome second = RUN("--cycles", "1", "--output", name, "--force");
+        assert_int_equal(second.status, 2);
+        assert_contains(second.err, "another run is writing it");
+        assert_int_equal(cut ? truncate(scratch_path(name), 0) : unlink(scratch_path(name)), 0);
+        await_text(run.err_path, "by somebody else, so its rows are lost");
+        assert_int_equal(process_stop(run, SIGINT).status, 1);
+    }
+    assert_contains(RUN("--output", "bench.ini", "--force").err, "this run reads bench.ini");
+}
+
 static void keep_deletes_only_files_that_were_written_to_be_deleted(void **state)
 {
     (void)state;
@@ -163,6 +181,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rotation_loses_and_doubles_no_row),
+        cmocka_unit_test(a_log_that_others_tamper_with_is_not_lost_unnoticed),
         cmocka_unit_test(keep_deletes_only_files_that_were_written_to_be_deleted),
         cmocka_unit_test(no_file_of_the_user_gives_way_to_a_sidecar),
         cmocka_unit_test(german_excel_gets_its_own_form),

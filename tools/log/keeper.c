@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "stack/bus/thread.h"
@@ -147,13 +148,16 @@ static bool serve_first(struct keeper *keeper, bool stopping)
     }
     note_sync(keeper, file, disk_sync(file->fd));
     struct error error;
-    if (!keeper->begun && keeper->identities != NULL) {
+    /* On a full disk, an empty file must not push out one that has rows. */
+    struct stat status;
+    if (!keeper->begun && keeper->identities != NULL && fstat(file->fd, &status) == 0 &&
+        status.st_size > 0) {
+        keeper->begun = true;
         disk_sync_folder_of(file->path.text);
         if (!retention_add(&keeper->retention, file->path.text, &error)) {
             bus_add_event(keeper->bus, EVENT_WARNING, error.text, "");
         }
     }
-    keeper->begun = true;
     if (keeper->identities != NULL) {
         save_sidecar(keeper, file, &facts, events_end);
     }

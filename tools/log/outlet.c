@@ -12,7 +12,8 @@
 #include "tools/cli/output_file.h"
 #include "tools/log/sidecar.h"
 
-#define OPEN_FLAGS (O_WRONLY | O_CLOEXEC | O_NOCTTY)
+/* Appending leaves no hole that would hide somebody else's cut. */
+#define OPEN_FLAGS (O_WRONLY | O_APPEND | O_CLOEXEC | O_NOCTTY)
 
 static bool is_regular(int fd)
 {
@@ -78,6 +79,9 @@ static bool open_single(struct log_outlet *outlet, time_ns calendar, struct erro
     }
     outlet->regular = is_regular(outlet->fd);
     outlet->own_file = outlet->regular && !is_alias(path) && log_has_rows(outlet->options);
+    if (outlet->own_file && flock(outlet->fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        return FAIL(error, "%s: another run is writing it; choose another name", path);
+    }
     if (outlet->options->overwrite) {
         return true;
     }
@@ -174,6 +178,18 @@ int log_outlet_write(struct log_outlet *outlet)
     }
     outlet->done = outlet->text.length = 0;
     return 0;
+}
+
+const char *log_outlet_damage(const struct log_outlet *outlet)
+{
+    struct stat status;
+    if (!outlet->own_file || fstat(outlet->fd, &status) != 0) {
+        return NULL;
+    }
+    uint64_t written = outlet->size - (outlet->text.length - outlet->done);
+    return status.st_nlink == 0                 ? "deleted"
+           : (uint64_t)status.st_size < written ? "cut short"
+                                                : NULL;
 }
 
 int log_outlet_close(struct log_outlet *outlet)

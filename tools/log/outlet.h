@@ -34,6 +34,9 @@ int log_outlet_advance(struct log_outlet *outlet, time_ns calendar);
 /* Returns an errno, or 0. What cannot be written stays for the next call. May be cancelled. */
 int log_outlet_write(struct log_outlet *outlet);
 
+/* What somebody else has done to the open file, such as "deleted"; or NULL. */
+const char *log_outlet_damage(const struct log_outlet *outlet);
+
 /* For a file that the keeper has not taken over. Returns an errno, or 0. */
 int log_outlet_close(struct log_outlet *outlet);
 

@@ -41,8 +41,8 @@ static void adopt(void *context, const char *path)
 {
     struct retention *retention = context;
     struct stat status;
-    if (lstat(path, &status) == 0 && S_ISREG(status.st_mode) && !is_in_use(path) &&
-        sidecar_allows_deleting(retention->sidecar, path)) {
+    if (lstat(path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0 &&
+        !is_in_use(path) && sidecar_allows_deleting(retention->sidecar, path)) {
         remember(retention, path);
     }
 }

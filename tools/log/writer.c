@@ -153,7 +153,8 @@ static bool begin_file(struct log_writer *writer, const struct row *row)
     }
     writer->files++;
     writer->file_begun = true;
-    writer->file_ends = writer->header_lacks_units = writer->json.begun = false;
+    writer->file_ends = writer->file_damaged = writer->header_lacks_units = writer->json.begun =
+        false;
     writer->period = period_of(writer, row);
     writer->lines_before = outlet->lines + is_csv(writer);
     if (is_csv(writer)) {
@@ -195,11 +196,26 @@ static const struct row *take_row(struct log_writer *writer)
     return writer->waiting;
 }
 
+static void check_file(struct log_writer *writer)
+{
+    const char *damage =
+        writer->file_begun && !writer->file_damaged ? log_outlet_damage(writer->outlet) : NULL;
+    if (damage != NULL) {
+        struct error text;
+        error_set(&text, NOWHERE, "%s has been %s by somebody else, so its rows are lost",
+                  writer->outlet->path.text, damage);
+        bus_add_event(writer->bus, EVENT_ERROR, text.text, "; the log goes on in a new file");
+        writer->file_ends = writer->file_damaged = true;
+        writer->files_damaged++;
+    }
+}
+
 int log_writer_fill(struct log_writer *writer)
 {
     struct log_outlet *outlet = writer->outlet;
     size_t enough = outlet->options->feed.every > 0 ? 1 : BATCH_BYTES;
     count_written(writer);
+    check_file(writer);
     for (const struct row *row; outlet->text.length < enough && (row = take_row(writer)) != NULL;) {
         if (writer->file_begun && writer->file_ends) {
             if (outlet->text.length > 0) {

@@ -33,6 +33,8 @@ struct log_writer {
     uint64_t rows;
     uint64_t cycles;
     bool unit_changed; /* in CSV, where a script that reads one header could miss it */
+    bool file_damaged; /* the present one, by somebody else */
+    unsigned files_damaged;
     int sync_error;
 };
 

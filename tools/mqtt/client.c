@@ -104,18 +104,20 @@ bool client_version_refused(int code)
 
 static void explain_login(const struct mqtt_settings *settings, struct error *words)
 {
+    /* What follows a colon may be a password, in the form that curl takes. */
+    int shown = (int)strcspn(settings->user, ":");
     if (settings->user[0] == '\0') {
         error_set(words, NOWHERE,
                   "it refuses a client without a login; give --mqtt-user, and "
                   "--mqtt-password-file or PBDP_MQTT_PASSWORD");
     } else if (settings->password.origin == NULL) {
         error_set(words, NOWHERE,
-                  "it refuses the user %s without a password; give --mqtt-password-file or "
+                  "it refuses the user %.*s without a password; give --mqtt-password-file or "
                   "PBDP_MQTT_PASSWORD",
-                  settings->user);
+                  shown, settings->user);
     } else {
         error_set(words, NOWHERE,
-                  "it refuses the user %s; check that name, and the password in %s%s",
+                  "it refuses the user %.*s; check that name, and the password in %s%s", shown,
                   settings->user, settings->password.origin,
                   settings->password_file != NULL ? ", which is read again for each attempt" : "");
     }

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/bytes.h"
@@ -240,6 +241,29 @@ static enum exit_status run_with_log(struct run *run, const struct arguments *ar
     return status;
 }
 
+static bool is_same_file(const char *left, const char *right)
+{
+    struct stat one;
+    struct stat other;
+    return left != NULL && right != NULL && stat(left, &one) == 0 && stat(right, &other) == 0 &&
+           S_ISREG(one.st_mode) && one.st_dev == other.st_dev && one.st_ino == other.st_ino;
+}
+
+static bool check_inputs_are_spared(const struct bench *bench, const struct arguments *arguments,
+                                    struct error *error)
+{
+    const char *output = option_text(arguments, "output");
+    const char *const inputs[] = {bench->file, option_text(arguments, "token-file"),
+                                  option_text(arguments, "mqtt-password-file"),
+                                  option_text(arguments, "mqtt-ca")};
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
+        if (is_same_file(output, inputs[i])) {
+            return FAIL(error, "--output: this run reads %s; choose another name", output);
+        }
+    }
+    return true;
+}
+
 enum exit_status run_bench(struct bench *bench, const struct arguments *arguments,
                            struct run_defaults defaults)
 {
@@ -251,6 +275,7 @@ enum exit_status run_bench(struct bench *bench, const struct arguments *argument
     if (run.bus == NULL || (run.sample = bus_new_samples(run.bus, 1)) == NULL) {
         status = print_failure(&error, EXIT_FAILED);
     } else if (!option_check_fieldbus(arguments, bench->bus.fieldbus, &error) ||
+               !check_inputs_are_spared(bench, arguments, &error) ||
                !read_format(&run, arguments, &error) ||
                !mqtt_read_settings(arguments, &run.mqtt, &error) ||
                !read_plan(&run, bench, arguments, defaults.duration, &error) ||

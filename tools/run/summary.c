@@ -69,7 +69,11 @@ static bool print_log(uint64_t cycles, const struct logger *logger)
     }
     bool has_rows = log_has_rows(options);
     uint64_t lost = has_rows ? cycles - writer->cycles : 0;
-    bool good = !writer->unit_changed && writer->sync_error == 0;
+    bool good = !writer->unit_changed && writer->sync_error == 0 && writer->files_damaged == 0;
+    if (writer->files_damaged > 0) {
+        print_line(stderr, "%s: rows are missing, since %u of its files were deleted or cut short",
+                   name.text, writer->files_damaged);
+    }
     if (writer->unit_changed) {
         print_line(stderr, "%s: a unit changed during the run, so %s", name.text,
                    logger->outlet.own_file ? "the first file is only a part of the log"

@@ -145,8 +145,8 @@ PBDP_API pbdp_status pbdp_get_text(pbdp_bus *bus, const char *signal, char *text
 
 /*
  * Sets an output to the nearest value that it can take, in its unit. Blocks until the slave has
- * confirmed an exchange that carried it, or a value that another thread has set since, and until
- * that cycle is complete. Before the start, outside Operate or while the station is away, the value
+ * confirmed an exchange that carried it, and until that cycle is complete; threads that set the
+ * same output take turns. Before the start, outside Operate or while the station is away, the value
  * is kept for later and the status is PBDP_PENDING. With a `rate`, it returns once the ramp has
  * begun.
  * Errors: PBDP_BAD_CALL for a wrong name or a value out of range or past `min` or `max`;
