@@ -7,7 +7,7 @@ _pbdp_values() {
     read -r _ value explanation <<<"$1"
     case $value in
     FILE | FOLDER | PATH | BENCH | OUT | PROFILE) return 1 ;;
-    FORMAT) grep -owE 'table|csv|jsonl?|none' <<<"$explanation" ;;
+    FORMAT) grep -owE 'table|csv(-de)?|jsonl?|none' <<<"$explanation" ;;
     RATE)
         if [[ ${COMP_LINE-} == *can:* ]]; then
             echo 10k 20k 50k 100k 125k 250k 500k 800k 1M
