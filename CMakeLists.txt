@@ -60,7 +60,10 @@ if(PBDP_PROGRAM)
   add_executable(pbdp_program ${program_sources})
   set_target_properties(pbdp_program PROPERTIES OUTPUT_NAME pbdp)
   target_compile_options(pbdp_program PRIVATE ${PBDP_STRICT_WARNINGS})
-  target_link_libraries(pbdp_program PRIVATE pbdp_layers PkgConfig::PBDP_PROGRAM_DEPS)
+  target_link_libraries(pbdp_program PRIVATE pbdp_layers PkgConfig::PBDP_PROGRAM_DEPS
+                        ${CMAKE_DL_LIBS})
+  # So that libmosquitto is left to tools/mqtt/library.c.
+  target_link_options(pbdp_program PRIVATE LINKER:--as-needed)
   file(GLOB page_files CONFIGURE_DEPENDS tools/web/*.html tools/web/*.css tools/web/*.js)
   file(GLOB demo_files CONFIGURE_DEPENDS tools/commands/*.ini)
   pbdp_embed(pbdp_program program_files ${page_files} ${demo_files})

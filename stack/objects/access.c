@@ -117,7 +117,10 @@ pbdp_status access_transfer(struct access *access, struct error *error)
         *error = transfer->failure;
         status = PBDP_BAD_CALL;
     } else if (status == PBDP_OK) {
+        /* Under the lock, the bus's thread would wake up only to wait for it. */
+        bus_unlock(bus);
         bus_wake(bus);
+        bus_lock(bus);
         status = await_transfer(access) ? PBDP_OK : drop(access, error);
         access->has_ident = transfer->has_ident;
         access->ident = transfer->ident;

@@ -58,6 +58,12 @@ static size_t make_reply(const struct fdl_frame *request, const uint8_t *inputs,
                               request->dsap,
                               diagnosis ? ready : inputs,
                               diagnosis ? sizeof ready : DATA_BYTES};
+    /* After a late reply, the master asks for the status to see that we have caught up. */
+    if (fdl_code(request) == FDL_STATUS) {
+        reply.kind = FDL_SD1;
+        reply.control = FDL_OK;
+        reply.length = 0;
+    }
     return fdl_frame_encode(&reply, bytes);
 }
 
@@ -90,10 +96,11 @@ static void serve(int fd, uint32_t baud, int tripping, struct tally *tally)
                 continue;
             }
             make_inputs(inputs);
-            if (piece.frame.dsap == FDL_NO_SAP) {
+            bool exchange = piece.frame.dsap == FDL_NO_SAP && fdl_code(&piece.frame) != FDL_STATUS;
+            if (exchange) {
                 count(tally, &piece.frame, now);
             }
-            if (piece.frame.dsap == FDL_NO_SAP && tripping > 0) {
+            if (exchange && tripping > 0) {
                 follow_outputs(&overload, &piece.frame, tally, now);
                 inputs[0] = overload.station == piece.frame.destination;
             }

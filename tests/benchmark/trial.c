@@ -70,7 +70,8 @@ static void write_bench(struct trial trial, const char *port)
     FILE *bench = fopen("bench.ini", "we");
     require(bench != NULL, "cannot write the bench file");
     fprintf(bench, "[bus]\nport = %s\nbaud = %u\ncycle = %ldus\n%s", port, trial.baud,
-            (long)(trial.cycle / TIME_US), trial.safeguards ? "safe_time = 10ms\n" : "");
+            (long)(trial.cycle / TIME_US),
+            trial.safeguards ? "safe_time = 10ms\nlatency = 200ms\n" : "");
     for (int i = 1; i <= trial.slaves; i++) {
         fprintf(bench, "[station s%d]\naddress = %d\nident = 1\ncfg = 3F\n", i, i);
         for (int j = 0; (trial.logs || trial.safeguards) && j < DATA_BYTES / 2; j++) {
@@ -79,7 +80,7 @@ static void write_bench(struct trial trial, const char *port)
         if (trial.safeguards) {
             fprintf(bench,
                     "output.speed = int16 offset=0\nrate.speed = 500\nsafe.speed = 0\n"
-                    "[trip t%d]\nsignal = s%d.force0\nabove = 400 N\n",
+                    "[trip t%d]\nsignal = s%d.force0\nabove = 300 N\nfor = 10s\n",
                     i, i);
         }
     }

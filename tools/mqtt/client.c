@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/mqtt/library.h"
+
 struct topic_name client_topic(const struct link *link, const char *leaf)
 {
     struct topic_name name;
@@ -16,24 +18,24 @@ struct topic_name client_topic(const struct link *link, const char *leaf)
 static int configure_tls(struct mosquitto *client, const struct mqtt_settings *settings)
 {
     int result = settings->ca_file != NULL
-                     ? mosquitto_tls_set(client, settings->ca_file, NULL, NULL, NULL, NULL)
-                     : mosquitto_int_option(client, MOSQ_OPT_TLS_USE_OS_CERTS, 1);
-    return result == MOSQ_ERR_SUCCESS ? mosquitto_tls_opts_set(client, 1, NULL, NULL)
+                     ? libmosquitto.tls_set(client, settings->ca_file, NULL, NULL, NULL, NULL)
+                     : libmosquitto.int_option(client, MOSQ_OPT_TLS_USE_OS_CERTS, 1);
+    return result == MOSQ_ERR_SUCCESS ? libmosquitto.tls_opts_set(client, 1, NULL, NULL)
                                       : MOSQ_ERR_TLS;
 }
 
 int client_configure(struct mosquitto *client, struct link *link, int version)
 {
     const struct mqtt_settings *settings = &link->settings;
-    mosquitto_int_option(client, MOSQ_OPT_PROTOCOL_VERSION, version);
-    mosquitto_int_option(client, MOSQ_OPT_TCP_NODELAY, 1);
+    libmosquitto.int_option(client, MOSQ_OPT_PROTOCOL_VERSION, version);
+    libmosquitto.int_option(client, MOSQ_OPT_TCP_NODELAY, 1);
     char *will = link_status(link, PRESENCE_WILL);
-    int result = will != NULL ? mosquitto_will_set(client, client_topic(link, "status").text,
-                                                   (int)strlen(will), will, 1, true)
+    int result = will != NULL ? libmosquitto.will_set(client, client_topic(link, "status").text,
+                                                      (int)strlen(will), will, 1, true)
                               : MOSQ_ERR_NOMEM;
     free(will);
     if (result == MOSQ_ERR_SUCCESS && settings->user[0] != '\0') {
-        result = mosquitto_username_pw_set(
+        result = libmosquitto.username_pw_set(
             client, settings->user,
             settings->password.origin != NULL ? settings->password.text : NULL);
     }
@@ -141,7 +143,7 @@ void client_explain_refusal(const struct mqtt_settings *settings, int code, stru
         error_set(words, NOWHERE,
                   "it refuses the connection (%s); see its log. It must allow QoS 1 and retained "
                   "messages",
-                  code < MQTT_RC_UNSPECIFIED ? mosquitto_connack_string(code)
-                                             : mosquitto_reason_string(code));
+                  code < MQTT_RC_UNSPECIFIED ? libmosquitto.connack_string(code)
+                                             : libmosquitto.reason_string(code));
     }
 }

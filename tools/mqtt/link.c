@@ -1,6 +1,5 @@
 #include "tools/mqtt/link.h"
 
-#include <mosquitto.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +8,7 @@
 #include "stack/bus/thread.h"
 #include "stack/json/values.h"
 #include "stack/port/clock.h"
+#include "tools/mqtt/library.h"
 #include "tools/mqtt/session.h"
 
 #define FIRST_PAUSE (250 * TIME_MS)
@@ -95,7 +95,7 @@ static void link_free(struct link *link)
     json_decref(link->units);
     pthread_mutex_destroy(&link->lock);
     free(link);
-    mosquitto_lib_cleanup();
+    libmosquitto.lib_cleanup();
 }
 
 struct link *link_start(struct pbdp_bus *bus, const struct mqtt_settings *settings,
@@ -106,7 +106,7 @@ struct link *link_start(struct pbdp_bus *bus, const struct mqtt_settings *settin
         (void)FAIL_MEMORY(error);
         return NULL;
     }
-    mosquitto_lib_init();
+    libmosquitto.lib_init();
     json_object_seed(0);
     link->settings = *settings;
     link->bus = bus;

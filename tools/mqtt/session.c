@@ -13,6 +13,7 @@
 #include "stack/port/clock.h"
 #include "tools/log/text.h"
 #include "tools/mqtt/client.h"
+#include "tools/mqtt/library.h"
 
 /* Shorter than the keep-alive, whose end libmosquitto reports like any other failure. */
 #define ANSWER_PATIENCE (8 * TIME_SECOND)
@@ -73,7 +74,8 @@ static void on_connect(struct mosquitto *client, void *context, int code, int fl
         session->state = SESSION_OVER;
         return;
     }
-    mosquitto_property_read_int16(properties, MQTT_PROP_RECEIVE_MAXIMUM, &session->window, false);
+    libmosquitto.property_read_int16(properties, MQTT_PROP_RECEIVE_MAXIMUM, &session->window,
+                                     false);
     session->window = session->window > 0 && session->window < WINDOW ? session->window : WINDOW;
     session->state = SESSION_ONLINE;
     session->end.was_online = true;
@@ -108,7 +110,7 @@ static void on_publish(struct mosquitto *client, void *context, int id, int code
         struct flight *flight = &session->flights[i];
         if (flight->id == id) {
             settle(session, flight->message,
-                   code >= MQTT_RC_UNSPECIFIED ? mosquitto_reason_string(code) : NULL);
+                   code >= MQTT_RC_UNSPECIFIED ? libmosquitto.reason_string(code) : NULL);
             memmove(flight, flight + 1, (--session->flight_count - i) * sizeof *flight);
             session->waiting_since = clock_now();
             return;
@@ -133,11 +135,11 @@ static void publish(struct session *session, const char *leaf, const char *json,
 {
     struct flight flight = {.message = message};
     int result = json == NULL ? MOSQ_ERR_NOMEM
-                              : mosquitto_publish(session->client, &flight.id,
-                                                  client_topic(session->link, leaf).text,
-                                                  (int)length, json, 1, message == NULL);
+                              : libmosquitto.publish(session->client, &flight.id,
+                                                     client_topic(session->link, leaf).text,
+                                                     (int)length, json, 1, message == NULL);
     if (result == MOSQ_ERR_OVERSIZE_PACKET || result == MOSQ_ERR_QOS_NOT_SUPPORTED) {
-        settle(session, message, mosquitto_strerror(result));
+        settle(session, message, libmosquitto.strerror(result));
         return;
     }
     session->waiting_since = session->flight_count == 0 ? clock_now() : session->waiting_since;
@@ -203,7 +205,7 @@ static void while_online(struct session *session, time_ns now)
 static void while_leaving(struct session *session)
 {
     if (session->flight_count == 0) {
-        mosquitto_disconnect(session->client);
+        libmosquitto.disconnect(session->client);
         session->state = SESSION_OVER;
     }
 }
@@ -222,7 +224,7 @@ static void check_patience(struct session *session, time_ns now)
 
 static void step(struct session *session)
 {
-    int result = mosquitto_loop(session->client, (int)(LINK_TICK / TIME_MS), 1);
+    int result = libmosquitto.loop(session->client, (int)(LINK_TICK / TIME_MS), 1);
     if (result != MOSQ_ERR_SUCCESS) {
         fail(session, result);
     } else if (session->state == SESSION_GREETING) {
@@ -239,19 +241,19 @@ static void step(struct session *session)
 static int dial(struct session *session)
 {
     struct link *link = session->link;
-    session->client = mosquitto_new(link->settings.client_id, true, session);
+    session->client = libmosquitto.new(link->settings.client_id, true, session);
     if (session->client == NULL) {
         return MOSQ_ERR_NOMEM;
     }
-    mosquitto_log_callback_set(session->client, on_log);
-    mosquitto_connect_v5_callback_set(session->client, on_connect);
-    mosquitto_publish_v5_callback_set(session->client, on_publish);
-    mosquitto_int_option(session->client, MOSQ_OPT_SEND_MAXIMUM, WINDOW);
+    libmosquitto.log_callback_set(session->client, on_log);
+    libmosquitto.connect_v5_callback_set(session->client, on_connect);
+    libmosquitto.publish_v5_callback_set(session->client, on_publish);
+    libmosquitto.int_option(session->client, MOSQ_OPT_SEND_MAXIMUM, WINDOW);
     int result = client_configure(session->client, link, session->version);
     if (result == MOSQ_ERR_SUCCESS) {
         link->dialling_since = clock_now();
-        result = mosquitto_connect(session->client, link->settings.host, link->settings.port,
-                                   KEEP_ALIVE_S);
+        result = libmosquitto.connect(session->client, link->settings.host, link->settings.port,
+                                      KEEP_ALIVE_S);
         link->dialling_since = TIME_NEVER;
     }
     return result;
@@ -268,7 +270,7 @@ struct session_end session_run(struct link *link, int version)
     while (session.state != SESSION_OVER) {
         step(&session);
     }
-    mosquitto_destroy(session.client);
+    libmosquitto.destroy(session.client);
     while (session.flight_count > 0) {
         struct message *message = session.flights[--session.flight_count].message;
         if (message != NULL) {

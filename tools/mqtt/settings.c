@@ -1,7 +1,6 @@
 #include "tools/mqtt/settings.h"
 
 #include <errno.h>
-#include <mosquitto.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -9,6 +8,7 @@
 
 #include "base/file.h"
 #include "base/number.h"
+#include "tools/mqtt/library.h"
 
 #define FORM "write mqtt://HOST:PORT/PREFIX, or mqtts:// for TLS"
 #define HOST_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_"
@@ -31,7 +31,7 @@ static bool keep_name(char *name, const char *text, size_t length, const char *w
     if (length > MQTT_MAX_NAME) {
         return FAIL(error, "the %s is longer than the limit of %d bytes", what, MQTT_MAX_NAME);
     }
-    if (mosquitto_validate_utf8(text, (int)length) != MOSQ_ERR_SUCCESS) {
+    if (libmosquitto.validate_utf8(text, (int)length) != MOSQ_ERR_SUCCESS) {
         return FAIL(error, "the %s is not UTF-8, or has a control character", what);
     }
     memcpy(name, text, length);
@@ -182,7 +182,7 @@ bool mqtt_read_settings(const struct arguments *arguments, struct mqtt_settings 
     if (url == NULL) {
         return true;
     }
-    if (!read_url(url, settings, error)) {
+    if (!libmosquitto_load(error) || !read_url(url, settings, error)) {
         return FAIL_WITHIN(error, NOWHERE, "--mqtt");
     }
     if (settings->ca_file != NULL && !check_ca_file(settings, error)) {
