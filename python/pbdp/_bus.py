@@ -32,7 +32,7 @@ class Bus:
         self.closed = ""  # the reason
         self.watchdog = watchdog
         self.slice = min(SLICE_SECONDS, (watchdog or 1) / 4)
-        self.feeder = threading.get_ident()
+        self.feeder = threading.current_thread()  # a later thread may get the same ident
         self.history: collections.deque[Event] = collections.deque(maxlen=KEPT_EVENTS)
         self.unread: collections.deque[Event] = collections.deque(maxlen=KEPT_EVENTS)
         self.safe_stops = 0  # only an event tells of one, since the mode stays Operate
@@ -78,7 +78,7 @@ class Bus:
 
     def feed(self) -> None:
         """Another thread, such as a logger, must not hide that the controlling one hangs."""
-        if self.watchdog is not None and threading.get_ident() == self.feeder:
+        if self.watchdog is not None and threading.current_thread() is self.feeder:
             self.feed_now()
 
     def feed_now(self) -> None:
@@ -88,7 +88,7 @@ class Bus:
 
     def watchdog_has_expired(self) -> bool:
         """Asking feeds it, so only the controlling thread gets an answer."""
-        if self.watchdog is not None and threading.get_ident() == self.feeder:
+        if self.watchdog is not None and threading.current_thread() is self.feeder:
             try:
                 self.guarded("feed_watchdog", self._pointer)
             except errors.Timeout:

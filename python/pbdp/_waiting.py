@@ -27,9 +27,21 @@ class Guard:
         self.bus = bus
         self.expects_operate = False
         self.reported = False  # the script has been told of the present stop
+        self.overlooked = ""  # a stop that had come when the script left Operate itself
         self._safe_stops = 0
 
+    def note_leaving(self) -> None:
+        try:
+            if self.expects_operate and not self.reported:
+                self.check(any_mode=False)
+        except errors.LeftOperate as stop:
+            self.overlooked, self.reported = str(stop), False
+        except errors.Error:
+            pass
+        self.expects_operate = False
+
     def note_operate(self) -> None:
+        self.overlooked = "" if self.reported else self.overlooked
         self.bus.fetch_events()
         self._safe_stops, self.reported, self.expects_operate = self.bus.safe_stops, False, True
 

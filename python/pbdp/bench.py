@@ -30,7 +30,14 @@ def _to_mode(mode: Mode | str) -> Mode:
         raise errors.BadCall(f'{mode!r} is no mode; use "stop", "clear" or "operate"') from None
 
 
-def _to_output(name: str, value: float | str | bytes) -> _abi.Output:
+def _check_kind(signal: Signal, value: object) -> None:
+    if isinstance(value, (bytes, bytearray, memoryview)) and signal.kind != SignalKind.BYTES:
+        raise errors.BadCall(f"{signal.name} takes a number or a text, not bytes")
+
+
+def _to_output(signal: Signal, value: float | str | bytes) -> _abi.Output:
+    name = signal.name
+    _check_kind(signal, value)
     if isinstance(value, (bytes, bytearray, memoryview)):
         value = value.hex()
     if isinstance(value, str):
@@ -86,6 +93,9 @@ class Bench(Devices, Mapping[str, Value]):
             self._bus.block("start", min(self._first_mode, Mode.CLEAR))
             if self._first_mode == Mode.OPERATE:
                 self.set_mode(Mode.OPERATE)
+                # Another thread's request may have come between those two lines.
+                if self._first_mode != Mode.OPERATE:
+                    self.set_mode(self._first_mode)
         except BaseException:
             self._bus.close_quietly()
             raise
@@ -95,6 +105,7 @@ class Bench(Devices, Mapping[str, Value]):
 
         Raises DeviceFailed if a station has not confirmed its safe values.
         """
+        self._guard.note_leaving()
         self._bus.close()
         if failure := self._bus.take_stop_failure():
             raise errors.DeviceFailed(failure)
@@ -126,16 +137,17 @@ class Bench(Devices, Mapping[str, Value]):
         """Waits until the bench is in that mode. Operate resets a trip and the watchdog."""
         mode = _to_mode(mode)
         if mode != Mode.OPERATE:
-            self._guard.expects_operate = False
+            self._first_mode = mode  # it wins over a start that is under way
+            self._guard.note_leaving()
             self._bus.block("set_mode", mode, urgent=True)
             return
-        self._bus.feeder = threading.get_ident()
+        self._bus.feeder = threading.current_thread()
         self._bus.block("set_mode", mode, undo=self._bus.withdraw_operate)
         self._guard.note_operate()
 
     def send_safe_values(self) -> None:
         """Also from Clear, to stop a drive that has missed them. Ends in Clear."""
-        self._guard.expects_operate = False
+        self._guard.note_leaving()
         self._bus.block("send_safe_values", urgent=True)
 
     @property
@@ -162,6 +174,7 @@ class Bench(Devices, Mapping[str, Value]):
         self._bus.check_open()
         if self._catalogue.find(name).kind == SignalKind.EDGE:
             raise errors.BadCall(f"{name} acts once; use bench.fire({name!r})")
+        _check_kind(self._catalogue.find(name), value)
         self._guard.check_latches()
         if isinstance(value, str):
             self._command("set_text", name, value)
@@ -175,7 +188,7 @@ class Bench(Devices, Mapping[str, Value]):
     def update(self, outputs: Mapping[str, float | str | bytes]) -> None:
         """Sets several outputs in the same cycle. If one is refused, none is set."""
         self._guard.check_latches()
-        items = [_to_output(self._catalogue.find(name).name, outputs[name]) for name in outputs]
+        items = [_to_output(self._catalogue.find(name), outputs[name]) for name in outputs]
         if items:
             self._command("set_together", (_abi.Output * len(items))(*items), len(items))
 

@@ -46,10 +46,11 @@ def _bench_path(config: pytest.Config) -> FilePath:
 def bench(request: pytest.FixtureRequest) -> Iterator[pbdp.Bench]:
     """The bench of --bench and --port in Operate. Each test gets a new start and a safe stop."""
     config = request.config
-    marker = request.node.get_closest_marker("bench")
-    if marker is not None and marker.args:
-        pytest.fail('the bench marker takes keywords, as in bench(mode="clear")', pytrace=False)
-    options = {"watchdog": config.getoption("pbdp_watchdog"), **(marker.kwargs if marker else {})}
+    options = {"watchdog": config.getoption("pbdp_watchdog")}
+    for marker in reversed(list(request.node.iter_markers("bench"))):  # the closest wins
+        if marker.args:
+            pytest.fail('the bench marker takes keywords, as in bench(mode="clear")', pytrace=False)
+        options.update(marker.kwargs)
     with contextlib.ExitStack() as stack:
         try:
             opened = pbdp.Bench(_bench_path(config), config.getoption("pbdp_port"), **options)
@@ -73,12 +74,22 @@ def check_telegrams(request: pytest.FixtureRequest) -> Callable[[FilePath], None
 
 def _unnoticed_stop(bench: pbdp.Bench) -> str:
     guard = bench._guard
+    stop = "" if guard.reported else guard.overlooked
     try:
         if not bench.closed and not guard.reported:
             guard.check(any_mode=False)
     except pbdp.Error as error:
-        return f"the test did not notice that the bench had stopped: {error}"
-    return ""
+        stop = str(error)
+    return stop and f"the test did not notice that the bench had stopped: {stop}"
+
+
+@pytest.hookimpl(hookwrapper=True)  # type: ignore[misc]
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, Any, None]:
+    """pytest would format the traceback first, which can take seconds."""
+    failure = (yield).excinfo
+    bench = item.stash.get(_BENCH, None)
+    if bench is not None and failure is not None and issubclass(failure[0], KeyboardInterrupt):
+        bench._bus.end()
 
 
 @pytest.hookimpl(hookwrapper=True)  # type: ignore[misc]

@@ -7,12 +7,13 @@ import contextlib
 import ctypes
 import importlib
 import math
+import sys
 from array import array
 from collections.abc import Sequence
 from typing import Any
 
-from . import errors
-from ._library import milliseconds, text_array
+from . import _exit, errors
+from ._library import SLICE_SECONDS, Job, milliseconds, text_array
 from ._waiting import Guard, lost, now
 from .sample import Cursor
 
@@ -20,9 +21,19 @@ BLOCK_VALUES = 65536
 LONGEST_SILENCE = 0.5  # beyond two cycles; the library calls a value stale by then
 
 
+def _feed_watchdogs() -> None:
+    for bus in list(_exit.buses):
+        bus.feed()
+
+
 def _optional(module: str) -> Any:
     try:
-        return importlib.import_module(module)
+        if module in sys.modules or not _exit.buses:
+            return importlib.import_module(module)
+        # A first import takes seconds, and is no hang of the script's.
+        job = Job(lambda: importlib.import_module(module)).start()
+        job.wait(_feed_watchdogs, SLICE_SECONDS)
+        return job.result()
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError(f"{error}; install {module}, on Debian as python3-{module}, or "
                                   "read a column as recording[NAME]", name=module) from None

@@ -26,9 +26,15 @@ def test_expects_a_trip(bench):
 def test_starts_anew(bench):
     assert (bench.mode, bench["io.level"], bench.trip) == (pbdp.Mode.OPERATE, 0, None)
 
+def test_misses_a_trip_and_tidies_up(bench):
+    test_misses_a_trip(bench)
+    bench.set_mode("clear")
+
 @pytest.mark.bench(mode="clear")
-def test_in_clear(bench):
-    assert bench.mode == pbdp.Mode.CLEAR
+class TestInClear:
+    @pytest.mark.bench(watchdog=50)
+    def test_both_markers_count(self, bench):
+        assert bench.mode == pbdp.Mode.CLEAR
 """
 
 
@@ -41,11 +47,11 @@ def run(folder, *options):
 
 def test_each_test_gets_a_fresh_bench_and_failures_show_events(tmp_path):
     output = run(tmp_path, "--bench", "bench.ini", "--port", "sim")
-    assert "2 failed, 3 passed" in output
-    assert output.count("Captured bench events call") == 2 and " info: io (3): " in output
+    assert "3 failed, 3 passed" in output
+    assert output.count("Captured bench events call") == 3 and " info: io (3): " in output
     assert "did not notice that the bench had stopped: trip high" in output
 
 
 def test_no_bench_is_an_error_and_no_skip(tmp_path):
     output = run(tmp_path)
-    assert "5 errors" in output and "run pytest with --bench FILE" in output
+    assert "6 errors" in output and "run pytest with --bench FILE" in output

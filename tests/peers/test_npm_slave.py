@@ -119,8 +119,11 @@ class Run(PeerTest):
                          - {"0ba904000000"}, {"0ba90400d4fe"})
         outputs = [frame.data for frame in frames if frame.service == RPDO1]
         self.assertEqual((set(outputs), outputs[-1]), ({"0000", "2c01"}, "0000"))
-        # Both inputs came by the PDO alone.
-        self.assertFalse([frame for frame in frames if frame.object_index in (0x6004, 0x2001)])
+        # The start-up reads each input once, for its width. After that they come by the PDO alone.
+        started = next(place for place, frame in enumerate(frames)
+                       if frame.service == NMT and frame.step() == ("nmt", 5, 0x01))
+        self.assertFalse([frame for frame in frames[started:]
+                          if frame.object_index in (0x6004, 0x2001)])
         return frames
 
     def test_with_a_cycle_each_pdo_answers_a_sync(self) -> None:
