@@ -4,13 +4,14 @@ import sys
 import time
 
 import can
+from can.interfaces.slcan import slcanBus
 
 NMT_START = 0x01
 NMT_STOP = 0x02
 
 
 def main(port: str, node: int, seconds: float, result: str) -> None:
-    with can.Bus(interface="slcan", channel=port, bitrate=1000000, sleep_after_open=0) as bus:
+    with slcanBus(channel=port, bitrate=1000000, sleep_after_open=0) as bus:
         def command(code: int) -> None:
             bus.send(can.Message(arbitration_id=0, data=[code, node], is_extended_id=False))
 

@@ -21,12 +21,10 @@
 static char scratch_folder[PATH_MAX];
 static pid_t scratch_owner;
 
-void require(bool condition, const char *failure)
+void give_up(const char *failure)
 {
-    if (!condition) {
-        fprintf(stderr, "the benchmark failed: %s\n", failure);
-        exit(1);
-    }
+    fprintf(stderr, "the benchmark failed: %s\n", failure);
+    exit(1);
 }
 
 static pid_t fork_dependant(void)

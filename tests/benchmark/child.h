@@ -43,6 +43,13 @@ void *shared_memory(size_t size);
 void enter_scratch_folder(void);
 void write_file(const char *name, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-void require(bool condition, const char *failure);
+_Noreturn void give_up(const char *failure);
+
+static inline void require(bool condition, const char *failure)
+{
+    if (!condition) {
+        give_up(failure);
+    }
+}
 
 #endif
