@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(pbdp VERSION 0.1.0 DESCRIPTION "PROFIBUS DP master with DPV1" LANGUAGES C)
+project(pbdp VERSION 0.2.0 DESCRIPTION "PROFIBUS DP and CANopen master" LANGUAGES C)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)
@@ -9,6 +9,7 @@ option(PBDP_PROGRAM "Build the pbdp program" ${PROJECT_IS_TOP_LEVEL})
 option(PBDP_TESTS "Build the tests and examples; needs cmocka and PBDP_PROGRAM"
        ${PROJECT_IS_TOP_LEVEL})
 option(PBDP_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
+option(PBDP_HARDEN "Harden the program and the libraries" ${PROJECT_IS_TOP_LEVEL})
 option(PBDP_WERROR "Treat warnings as errors" OFF)
 set(PBDP_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
@@ -53,6 +54,9 @@ file(GLOB device_files CONFIGURE_DEPENDS devices/*.ini devices/*.gsd)
 pbdp_embed(pbdp_layers device_files ${device_files})
 
 include(tools/packaging/libraries.cmake)
+include(tools/packaging/harden.cmake)
+pbdp_harden(pbdp_layers)
+pbdp_harden(pbdp_shared)
 
 if(PBDP_PROGRAM)
   pkg_check_modules(PBDP_PROGRAM_DEPS REQUIRED IMPORTED_TARGET libmicrohttpd libmosquitto>=2.0)
@@ -64,6 +68,7 @@ if(PBDP_PROGRAM)
                         ${CMAKE_DL_LIBS})
   # So that libmosquitto is left to tools/mqtt/library.c.
   target_link_options(pbdp_program PRIVATE LINKER:--as-needed)
+  pbdp_harden(pbdp_program)
   file(GLOB page_files CONFIGURE_DEPENDS tools/web/*.html tools/web/*.css tools/web/*.js)
   file(GLOB demo_files CONFIGURE_DEPENDS tools/commands/*.ini)
   pbdp_embed(pbdp_program program_files ${page_files} ${demo_files})

@@ -18,21 +18,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 PACKAGES = ("gcc libc6-dev make cmake pkgconf libinih-dev libjansson-dev libserialport-dev "
             "libftdi1-dev libusb-1.0-0-dev libsocketcan-dev")
-METADATA = """\
-Metadata-Version: 2.1
-Name: pbdp
-Version: {version}
-Summary: PROFIBUS DP and CANopen master for test benches
-Requires-Python: >=3.10
-Classifier: Framework :: Pytest
-Classifier: Typing :: Typed
-Provides-Extra: numpy
-Requires-Dist: numpy; extra == "numpy"
-Provides-Extra: pandas
-Requires-Dist: pandas; extra == "pandas"
-"""
 WHEEL = "Wheel-Version: 1.0\nGenerator: pbdp\nRoot-Is-Purelib: false\nTag: {tag}\n"
-ENTRY_POINTS = "[pytest11]\npbdp = pbdp.pytest_plugin\n"
 
 # Python has cached this file in the checkout before its first line could forbid that.
 with contextlib.suppress(OSError):
@@ -88,9 +74,10 @@ def build_wheel(wheel_directory: str, config_settings: object = None,
              if path.suffix in (".py", ".typed")}
     files["pbdp/libpbdp.so.0"] = build_library()
     files[f"{info}/LICENSE"] = (ROOT / "LICENSE").read_bytes()
-    files[f"{info}/METADATA"] = METADATA.format(version=version).encode()
+    metadata = (HERE / "METADATA.in").read_bytes()
+    files[f"{info}/METADATA"] = metadata.replace(b"@VERSION@", version.encode())
     files[f"{info}/WHEEL"] = WHEEL.format(tag=tag).encode()
-    files[f"{info}/entry_points.txt"] = ENTRY_POINTS.encode()
+    files[f"{info}/entry_points.txt"] = (HERE / "entry_points.txt").read_bytes()
     record = "".join(record_line(*item) for item in files.items()) + f"{info}/RECORD,,\n"
     files[f"{info}/RECORD"] = record.encode()
     name = f"pbdp-{version}-{tag}.whl"

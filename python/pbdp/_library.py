@@ -197,5 +197,5 @@ class Job:
 
 
 def version() -> str:
-    """The library's, such as "0.1.0"."""
+    """The library's, such as "0.2.0"."""
     return decode(function("version")())

@@ -4,7 +4,8 @@ include(CMakePackageConfigHelpers)
 
 set(packaging ${CMAKE_CURRENT_LIST_DIR})
 set(generated ${PROJECT_BINARY_DIR}/generated)
-set(cmake_dir ${CMAKE_INSTALL_LIBDIR}/cmake/pbdp)
+cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_INCLUDEDIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX}
+           OUTPUT_VARIABLE full_includedir)
 set(data_dir ${CMAKE_INSTALL_DATADIR}/pbdp)
 set(doc_dir ${CMAKE_INSTALL_DATAROOTDIR}/doc/pbdp)
 # Whatever the builder's umask is.
@@ -12,26 +13,33 @@ set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXE
     GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 
 install(DIRECTORY stack/include/pbdp TYPE INCLUDE)
-foreach(kind shared static)
-  install(TARGETS pbdp_${kind} EXPORT pbdp-${kind} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-  install(EXPORT pbdp-${kind} NAMESPACE pbdp:: FILE ${kind}.cmake DESTINATION ${cmake_dir})
-endforeach()
 
 configure_file(${packaging}/pbdp-config.cmake.in ${generated}/pbdp-config.cmake @ONLY)
 write_basic_package_version_file(${generated}/pbdp-config-version.cmake
                                  COMPATIBILITY SameMajorVersion)
-install(FILES ${generated}/pbdp-config.cmake ${generated}/pbdp-config-version.cmake
-        DESTINATION ${cmake_dir})
-
-file(RELATIVE_PATH pc_to_includes ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
-     ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 set(pc_private_libs ${PBDP_LIBRARY_DEPS_LDFLAGS})
 foreach(folder ${CMAKE_C_IMPLICIT_LINK_DIRECTORIES})
   list(REMOVE_ITEM pc_private_libs -L${folder})
 endforeach()
 list(JOIN pc_private_libs " " pc_private_libs)
-configure_file(${packaging}/pbdp.pc.in ${generated}/pbdp.pc @ONLY)
-install(FILES ${generated}/pbdp.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+# The libraries, and the files that find them. Further arguments go to each install().
+function(pbdp_install_libraries layout libdir)
+  foreach(kind shared static)
+    install(TARGETS pbdp_${kind} EXPORT pbdp-${layout}-${kind} DESTINATION ${libdir} ${ARGN}
+            INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(EXPORT pbdp-${layout}-${kind} NAMESPACE pbdp:: FILE ${kind}.cmake
+            DESTINATION ${libdir}/cmake/pbdp ${ARGN})
+  endforeach()
+  install(FILES ${generated}/pbdp-config.cmake ${generated}/pbdp-config-version.cmake
+          DESTINATION ${libdir}/cmake/pbdp ${ARGN})
+
+  cmake_path(ABSOLUTE_PATH libdir BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE full_libdir)
+  file(RELATIVE_PATH pc_to_includes ${full_libdir}/pkgconfig ${full_includedir})
+  configure_file(${packaging}/pbdp.pc.in ${generated}/${layout}/pbdp.pc @ONLY)
+  install(FILES ${generated}/${layout}/pbdp.pc DESTINATION ${libdir}/pkgconfig ${ARGN})
+endfunction()
+pbdp_install_libraries(prefix ${CMAKE_INSTALL_LIBDIR})
 
 install(FILES ${device_files} DESTINATION ${data_dir}/devices)
 install(FILES tools/capture/pbdp.lua DESTINATION ${data_dir})

@@ -58,7 +58,7 @@ typedef struct pbdp_bus pbdp_bus;
 
 /* ---- A bus, from opening to closing ---- */
 
-/* Such as "0.1.0". The text is static. */
+/* Such as "0.2.0". The text is static. */
 PBDP_API const char *pbdp_version(void);
 
 /*
