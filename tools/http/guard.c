@@ -68,7 +68,7 @@ static bool make_random(char *text, size_t digits, struct error *error)
     if (getrandom(bytes, sizeof bytes, 0) != (ssize_t)sizeof bytes) {
         return FAIL(error, "no random token can be made: %s", strerror(errno));
     }
-    snprintf(text, digits + 1, "%s", hex_compact(bytes, digits / 2).text);
+    snprintf(text, digits + 1, "%.*s", (int)digits, hex_compact(bytes, digits / 2).text);
     return true;
 }
 
