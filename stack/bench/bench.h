@@ -59,6 +59,7 @@ struct station {
     bool own_scale_counts;   /* also where the file states another */
     uint32_t watchdog_ms;    /* 0 is off */
     time_ns pulse;           /* how long a control bit stands, high and then low */
+    time_ns scale_check;     /* the pause between readings of its scales; 0 for none */
     struct signal *signals;
     size_t signal_count;
     struct name_index signal_names;    /* and their aliases */

@@ -2,6 +2,9 @@
 #include "stack/bench/reader.h"
 #include "stack/fieldbus.h"
 
+#define MIN_SCALE_CHECK (500 * TIME_MS)
+#define MAX_SCALE_CHECK (3600 * TIME_SECOND)
+
 static bool uses_channel(const struct station *station, int channel)
 {
     bool used = false;
@@ -84,12 +87,24 @@ static bool read_value(struct bench_reader *reader, const struct setting *line, 
     return check_stated_scale(reader, line, step, station);
 }
 
+static bool read_scale_check(struct bench_reader *reader, const struct section *section,
+                             struct station *station)
+{
+    if (station->setup_step_count == station->setup_writes) {
+        return refuse_keys(reader, section, (const char *const[]){"check_scale", NULL},
+                           "is for a device that tells its decimal places or unit by DPV1, as a "
+                           "T12 does; remove it here");
+    }
+    return section_duration(section, "check_scale", MIN_SCALE_CHECK, MAX_SCALE_CHECK,
+                            &station->scale_check, reader->error);
+}
+
 bool read_station_objects(struct bench_reader *reader, const struct section *section,
                           struct station *station)
 {
     const struct profile *profile = station->profile;
     if (profile == NULL) {
-        return true;
+        return read_scale_check(reader, section, station);
     }
     station->setup_steps =
         arena_alloc(&reader->bench->arena, section->count + 3 * profile->channel_count,
@@ -112,7 +127,7 @@ bool read_station_objects(struct bench_reader *reader, const struct section *sec
             }
         }
     }
-    return true;
+    return read_scale_check(reader, section, station);
 }
 
 const struct signal *station_unscaled_signal(const struct station *station,

@@ -119,7 +119,7 @@ static void publish_scales(struct setup *setup)
         if (setup->in_background && setup->scales[i].decimals != DECIMALS_UNKNOWN &&
             !same_scale(read, setup->scales[i])) {
             events_add(setup->link->events, EVENT_STATION, EVENT_WARNING, station,
-                       "the device changed the scale of %s late; its last values before this "
+                       "the device changed the scale of %s; its last values before this "
                        "message may be wrong",
                        station->profile->channels[i].name);
         }
@@ -137,6 +137,14 @@ static time_ns retry_pause(const struct setup *setup)
     return pause;
 }
 
+/* Nothing is missing, so only the bench file's `check_scale` asks for another pass. */
+static void rest(struct setup *setup, time_ns least_pause, time_ns now)
+{
+    setup->state = setup->station->scale_check > 0 ? SETUP_DUE : SETUP_IDLE;
+    setup->in_background = true;
+    setup->not_before = now + time_later(setup->station->scale_check, least_pause);
+}
+
 static void end_pass(struct setup *setup, bool whole, time_ns now)
 {
     publish_scales(setup);
@@ -147,10 +155,13 @@ static void end_pass(struct setup *setup, bool whole, time_ns now)
     bool needed = setup->with_writes || setup->came_short;
     bool recheck = setup->rechecks > 0;
     setup->rechecks -= recheck;
-    setup->state = recheck || needed ? SETUP_DUE : SETUP_IDLE;
-    setup->trouble_told = needed;
-    setup->in_background = true;
-    setup->not_before = now + (recheck ? RECHECK_PAUSE : retry_pause(setup));
+    setup->trouble_told = needed || setup->check_failed;
+    setup->check_failed = false;
+    rest(setup, 0, now);
+    if (recheck || needed) {
+        setup->state = SETUP_DUE;
+        setup->not_before = now + (recheck ? RECHECK_PAUSE : retry_pause(setup));
+    }
 }
 
 static void go_to_step(struct setup *setup, size_t step, time_ns now)
@@ -179,8 +190,11 @@ static void report_trouble(struct setup *setup, const char *cause)
             setup->link->events, EVENT_STATION, EVENT_ERROR, setup->station,
             "%s could not be set to %s (%s:%u), and the objects after it are left as they are: %s",
             step->object->name, step->value->text, step->place.file, step->place.line, cause);
-    } else if (!setup->trouble_told && (!setup->in_background || lacks_scale(setup))) {
-        bool needed = lacks_scale(setup);
+        return;
+    }
+    bool needed = lacks_scale(setup);
+    setup->check_failed = setup->station->scale_check > 0;
+    if (!setup->trouble_told && (!setup->in_background || needed || setup->check_failed)) {
         events_add(setup->link->events, EVENT_STATION, EVENT_WARNING, setup->station,
                    "%s could not be read: %s%s", step->object->name, cause,
                    needed ? ". Values have no scale without it, so it is tried again; you can also "
@@ -290,7 +304,7 @@ static void follow_restart(struct setup *setup, time_ns delay, time_ns now)
     setup->broken_passes = ours ? setup->broken_passes : 0;
     /* A pass that throws the slave out must not keep it from running. */
     if (ours && !setup->with_writes && !lacks_scale(setup)) {
-        setup->state = SETUP_IDLE;
+        rest(setup, MAX_RETRY_PAUSE, now);
     } else if (setup->broken_passes < QUICK_PASSES) {
         schedule(setup, now, delay);
     } else {

@@ -32,6 +32,7 @@ struct setup {
     unsigned broken_passes; /* in a row */
     bool broke_session;     /* the next start of the slave is the one that the last pass ended in */
     bool came_short;        /* the last pass left a scale missing */
+    bool check_failed;      /* in this pass, which the bench file has asked for */
     bool trouble_told;
     bool operated;
     uint32_t session;

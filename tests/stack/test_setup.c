@@ -294,6 +294,53 @@ static void an_output_follows_a_scale_that_changed_behind_our_back(void **state)
     rig_free(rig);
 }
 
+static void a_unit_that_another_tool_changes_is_found_on_request(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(T12 "check_scale = 2s\n", NULL);
+    rig_run(rig, 10 * TIME_SECOND);
+    assert_null(strstr(rig_events(rig), "changed the scale"));
+    struct record kilonewton_metres = {{0x06, 0x59}, 2};
+    sim_records_write(&rig->wire->slaves[0].acyclic.records, (struct object_address){1, 0x21},
+                      &kilonewton_metres, rig->now);
+    rig_run(rig, 2500 * TIME_MS);
+    assert_contains(rig_events(rig), "the device changed the scale of torque");
+    assert_settles_at(rig, "kNm", 2);
+    assert_int_equal(rig->driver->slaves[0].restarts, 0);
+    rig_free(rig);
+}
+
+static void a_scale_check_that_fails_is_told_and_tried_again(void **state)
+{
+    (void)state;
+    struct rig *rig = rig_operating(T12 "check_scale = 2s\n", NULL);
+    rig_run(rig, 10 * TIME_SECOND);
+    rig->wire->slaves[0].acyclic.reply_delay = 1000 * TIME_SECOND;
+    rig_run(rig, 60 * TIME_SECOND);
+    assert_contains(rig_events(rig), "torque_decimals could not be read");
+    assert_in_range(rig->driver->slaves[0].restarts, 1, 6);
+    rig->wire->slaves[0].acyclic.reply_delay = 0;
+    rig_run(rig, 25 * TIME_SECOND);
+    assert_settles_at(rig, "Nm", 2);
+    assert_int_not_equal(rig->engine->stations[0].setup.state, SETUP_IDLE);
+    rig_free(rig);
+}
+
+static void a_scale_check_is_refused_where_it_would_check_nothing(void **state)
+{
+    (void)state;
+    static const char *const stations[] = {"device = mp55\n", "ident = 1\ncfg = 10\n"};
+    for (size_t i = 0; i < sizeof stations / sizeof *stations; i++) {
+        char text[128];
+        struct error error;
+        snprintf(text, sizeof text,
+                 "[bus]\nbaud = 1.5M\n[station a]\naddress = 5\ncheck_scale = 2s\n%s", stations[i]);
+        assert_null(bench_parse((struct source){"b.ini", (const uint8_t *)text, strlen(text)},
+                                &(struct bench_options){0}, &error));
+        assert_contains(error.text, "b.ini:5: check_scale is for a device that tells");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -313,6 +360,9 @@ int main(void)
         cmocka_unit_test(a_live_outputs_scale_is_not_changed_under_it),
         cmocka_unit_test(a_stored_output_keeps_its_value_or_becomes_zero),
         cmocka_unit_test(an_output_follows_a_scale_that_changed_behind_our_back),
+        cmocka_unit_test(a_unit_that_another_tool_changes_is_found_on_request),
+        cmocka_unit_test(a_scale_check_that_fails_is_told_and_tried_again),
+        cmocka_unit_test(a_scale_check_is_refused_where_it_would_check_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

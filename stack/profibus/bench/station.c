@@ -27,6 +27,7 @@ const char *const profibus_station_keys[] = {"gsd",
                                              "parameter_slot",
                                              "parameter_axis",
                                              "parameter_timeout",
+                                             "check_scale",
                                              NULL};
 
 bool profibus_read_address(struct bench_reader *reader, const struct section *section,
