@@ -94,7 +94,17 @@ class Recorder:
         except errors.Error as error:
             error.recording = self._recording
             raise
+        except KeyboardInterrupt as interrupt:
+            self._drop_torn_rows()
+            vars(interrupt)["recording"] = self._recording
+            raise
         return self._recording
+
+    def _drop_torn_rows(self) -> None:
+        """Ctrl-C may have come between the lines of _keep, which extends `seconds` last."""
+        recording = self._recording
+        del recording.cycles[len(recording.seconds):]
+        del recording._values[len(recording.seconds) * self._width:]
 
     def _fill(self, seconds: float, cycles: float, any_mode: bool) -> None:
         recording = self._recording

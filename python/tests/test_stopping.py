@@ -115,6 +115,15 @@ def interrupted():
     assert time.monotonic() - start < 4
 
 
+def test_ctrl_c_keeps_what_was_recorded():
+    with pbdp.Bench.from_text(LOOP) as bench, interrupted():
+        try:
+            bench.record(60, ["io.echo"])
+        except KeyboardInterrupt as interrupt:
+            assert interrupt.recording.signals == ("io.echo",)
+            raise
+
+
 def test_ctrl_c_ends_a_start_and_a_scan(tmp_path):
     with simulator(tmp_path, LOOP, "--fault", "io:not_ready=60s") as (port, _):
         with interrupted():
