@@ -1,13 +1,12 @@
 #include "stack/canopen/survey/catalogue.h"
 
-#include <errno.h>
-#include <fts.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "base/folder.h"
+
 enum {
-    MAX_DEPTH = 8,
     MAX_FILES = 20000
 };
 
@@ -22,11 +21,6 @@ static bool has_eds_name(const char *name)
 {
     const char *dot = strrchr(name, '.');
     return dot != NULL && (strcasecmp(dot, ".eds") == 0 || strcasecmp(dot, ".dcf") == 0);
-}
-
-static int compare_names(const FTSENT **left, const FTSENT **right)
-{
-    return strcasecmp((*left)->fts_name, (*right)->fts_name);
 }
 
 static bool list_file(struct eds_catalogue *catalogue, const struct eds *eds, const char *path,
@@ -50,8 +44,9 @@ static bool list_file(struct eds_catalogue *catalogue, const struct eds *eds, co
     return true;
 }
 
-static bool add_file(struct eds_catalogue *catalogue, const char *path, struct error *error)
+static bool add_file(void *context, const char *path, struct error *error)
 {
+    struct eds_catalogue *catalogue = context;
     struct arena scratch = {0};
     const struct eds *eds = eds_load(path, NULL, &scratch, error);
     if (eds == NULL) {
@@ -64,22 +59,8 @@ static bool add_file(struct eds_catalogue *catalogue, const char *path, struct e
 
 bool eds_catalogue_read(struct eds_catalogue *catalogue, const char *path, struct error *error)
 {
-    char *roots[] = {realpath(path, NULL), NULL};
-    FTS *walk = roots[0] != NULL ? fts_open(roots, FTS_LOGICAL | FTS_NOCHDIR, compare_names) : NULL;
-    bool good = walk != NULL || FAIL(error, "%s: cannot be opened: %s", path, strerror(errno));
-    for (FTSENT *entry; good && (entry = fts_read(walk)) != NULL;) {
-        if (entry->fts_level == MAX_DEPTH) {
-            fts_set(walk, entry, FTS_SKIP);
-        }
-        if (entry->fts_info == FTS_F && (entry->fts_level == 0 || has_eds_name(entry->fts_name))) {
-            good = add_file(catalogue, entry->fts_path, error);
-        }
-    }
-    if (walk != NULL) {
-        fts_close(walk);
-    }
-    free(roots[0]);
-    return good && (catalogue->count > 0 || FAIL(error, "%s: holds no readable EDS file", path));
+    return folder_walk(path, (struct folder_visitor){has_eds_name, add_file, catalogue}, error) &&
+           (catalogue->count > 0 || FAIL(error, "%s: holds no readable EDS file", path));
 }
 
 static bool agree(struct eds_number stated, struct can_number told)

@@ -1,13 +1,12 @@
 #include "stack/profibus/survey/catalogue.h"
 
-#include <errno.h>
-#include <fts.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "base/folder.h"
+
 enum {
-    MAX_DEPTH = 8,
     MAX_FILES = 20000
 };
 
@@ -17,14 +16,9 @@ static bool has_gsd_name(const char *name)
     return dot != NULL && strlen(dot) == 4 && strncasecmp(dot, ".gs", 3) == 0;
 }
 
-/* By name, which puts a device's .gsd and .gse before its other languages. */
-static int compare_names(const FTSENT **left, const FTSENT **right)
+static bool add_file(void *context, const char *path, struct error *error)
 {
-    return strcasecmp((*left)->fts_name, (*right)->fts_name);
-}
-
-static bool add_file(struct catalogue *catalogue, const char *path, struct error *error)
-{
+    struct catalogue *catalogue = context;
     struct arena scratch = {0};
     const struct gsd *gsd = gsd_load(path, &scratch, error);
     bool usable = gsd != NULL && !gsd->is_master;
@@ -53,23 +47,9 @@ static bool add_file(struct catalogue *catalogue, const char *path, struct error
 
 bool catalogue_read(struct catalogue *catalogue, const char *path, struct error *error)
 {
-    /* The whole path, so that a bench file that names it works from any folder. */
-    char *roots[] = {realpath(path, NULL), NULL};
-    FTS *walk = roots[0] != NULL ? fts_open(roots, FTS_LOGICAL | FTS_NOCHDIR, compare_names) : NULL;
-    bool good = walk != NULL || FAIL(error, "%s: cannot be opened: %s", path, strerror(errno));
-    for (FTSENT *entry; good && (entry = fts_read(walk)) != NULL;) {
-        if (entry->fts_level == MAX_DEPTH) {
-            fts_set(walk, entry, FTS_SKIP);
-        }
-        if (entry->fts_info == FTS_F && (entry->fts_level == 0 || has_gsd_name(entry->fts_name))) {
-            good = add_file(catalogue, entry->fts_path, error);
-        }
-    }
-    if (walk != NULL) {
-        fts_close(walk);
-    }
-    free(roots[0]);
-    return good && (catalogue->count > 0 || FAIL(error, "%s: holds no slave's GSD file", path));
+    /* The order by name puts a device's .gsd and .gse before its other languages. */
+    return folder_walk(path, (struct folder_visitor){has_gsd_name, add_file, catalogue}, error) &&
+           (catalogue->count > 0 || FAIL(error, "%s: holds no slave's GSD file", path));
 }
 
 void catalogue_identify(struct catalogue *catalogue, struct finding *finding)
