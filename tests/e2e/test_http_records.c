@@ -1,5 +1,6 @@
 /* Record calls, drive parameters and I&M over HTTP. */
 #include <signal.h>
+#include <sys/socket.h>
 
 #include "stack/port/clock.h"
 #include "tests/e2e/http_calls.h"
