@@ -68,7 +68,7 @@ static inline long call_with(const char *method, const char *path, const char *h
                              const char *body)
 {
     char all[1024];
-    char full_path[256];
+    char full_path[1024];
     snprintf(all, sizeof all, "Authorization: Bearer %s\r\n%s", endpoint.token, headers);
     snprintf(full_path, sizeof full_path, "/api/v1/%s", path);
     return exchange(method, full_path, all, body);
