@@ -120,7 +120,7 @@ def test_ctrl_c_keeps_what_was_recorded():
         try:
             bench.record(60, ["io.echo"])
         except KeyboardInterrupt as interrupt:
-            assert interrupt.recording.signals == ("io.echo",)
+            assert vars(interrupt)["recording"].signals == ("io.echo",)
             raise
 
 
