@@ -16,7 +16,7 @@ static const struct command *const commands[] = {
 
 static void print_overview(FILE *out)
 {
-    fputs("pbdp is a PROFIBUS DP master for the test bench.\n\n"
+    fputs("pbdp is a PROFIBUS DP and CANopen master for the test bench.\n\n"
           "Usage: pbdp COMMAND [ARGUMENTS]\n\n",
           out);
     for (size_t i = 0; i < COUNT_OF(commands); i++) {

@@ -6,7 +6,7 @@
 
 /* clang-format off */
 #define LOG_OPTIONS                                                                                \
-    {"output", "FILE", "log to a file, as CSV unless it is .jsonl; %F is the date", false},        \
+    {"output", "FILE", "log to a file, CSV unless .jsonl or .json; %F is the date", false},        \
     {"format", "FORMAT", "table (the default), csv, csv-de, jsonl or none", false},                \
     {"timestamps", NULL, "add a CSV column with the date and time", false},                        \
     FEED_OPTIONS,                                                                                  \
