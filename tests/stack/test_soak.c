@@ -36,7 +36,8 @@ static struct {
     struct watch watches[SLAVES];
     size_t slaves;
     uint64_t random;
-    uint64_t valid, edges[4], jobs, failed_jobs, returns, slowest_return, alarms, clears;
+    uint64_t valid, jobs, failed_jobs, returns, slowest_return, alarms, clears;
+    uint64_t edges[EDGE_FAILED + 1];
     time_ns longest_halt; /* in this cycle */
 } soak;
 
