@@ -66,7 +66,7 @@ if(PBDP_PROGRAM)
   target_compile_options(pbdp_program PRIVATE ${PBDP_STRICT_WARNINGS})
   target_link_libraries(pbdp_program PRIVATE pbdp_layers PkgConfig::PBDP_PROGRAM_DEPS
                         ${CMAKE_DL_LIBS})
-  # So that libmosquitto is left to tools/mqtt/library.c.
+  # So that those two libraries are left to tools/cli/loader.c.
   target_link_options(pbdp_program PRIVATE LINKER:--as-needed)
   pbdp_harden(pbdp_program)
   file(GLOB page_files CONFIGURE_DEPENDS tools/web/*.html tools/web/*.css tools/web/*.js)

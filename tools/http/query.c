@@ -1,5 +1,7 @@
 #include "tools/http/query.h"
 
+#include "tools/http/library.h"
+
 #include <string.h>
 #include <strings.h>
 
@@ -61,11 +63,11 @@ static enum MHD_Result on_parameter(void *context, enum MHD_ValueKind kind, cons
 bool query_check(struct MHD_Connection *connection, const char *parameter, struct error *error)
 {
     struct check check = {.names = {"token", "wait", parameter}, .good = true, .error = error};
-    MHD_get_connection_values(connection, MHD_GET_ARGUMENT_KIND, on_parameter, &check);
+    libmicrohttpd.get_connection_values(connection, MHD_GET_ARGUMENT_KIND, on_parameter, &check);
     return check.good;
 }
 
 const char *query_value(struct MHD_Connection *connection, const char *name)
 {
-    return MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, name);
+    return libmicrohttpd.lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, name);
 }

@@ -14,6 +14,7 @@
 #include "tools/http/api.h"
 #include "tools/http/client.h"
 #include "tools/http/guard.h"
+#include "tools/http/library.h"
 #include "tools/http/query.h"
 #include "tools/http/stream.h"
 
@@ -53,12 +54,13 @@ struct exchange {
 
 static const char *header(struct MHD_Connection *connection, const char *name)
 {
-    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
+    return libmicrohttpd.lookup_connection_value(connection, MHD_HEADER_KIND, name);
 }
 
 static int socket_of(struct MHD_Connection *connection)
 {
-    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    return libmicrohttpd.get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)
+        ->connect_fd;
 }
 
 static enum MHD_Result respond(struct MHD_Connection *connection, unsigned status, const char *type,
@@ -74,15 +76,15 @@ static enum MHD_Result respond(struct MHD_Connection *connection, unsigned statu
     if (response == NULL) {
         return MHD_NO;
     }
-    MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, type);
+    libmicrohttpd.add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, type);
     for (size_t i = 0; i < COUNT_OF(headers); i++) {
-        MHD_add_response_header(response, headers[i][0], headers[i][1]);
+        libmicrohttpd.add_response_header(response, headers[i][0], headers[i][1]);
     }
     if (status == MHD_HTTP_UNAUTHORIZED) {
-        MHD_add_response_header(response, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Bearer");
+        libmicrohttpd.add_response_header(response, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Bearer");
     }
-    enum MHD_Result result = MHD_queue_response(connection, status, response);
-    MHD_destroy_response(response);
+    enum MHD_Result result = libmicrohttpd.queue_response(connection, status, response);
+    libmicrohttpd.destroy_response(response);
     return result;
 }
 
@@ -91,9 +93,9 @@ static enum MHD_Result respond_json(struct MHD_Connection *connection, struct ap
     char *text = json_dumps(answer.json, JSON_LAYOUT);
     json_decref(answer.json);
     return respond(connection, answer.status, "application/json",
-                   text != NULL
-                       ? MHD_create_response_from_buffer(strlen(text), text, MHD_RESPMEM_MUST_FREE)
-                       : NULL);
+                   text != NULL ? libmicrohttpd.create_response_from_buffer(strlen(text), text,
+                                                                            MHD_RESPMEM_MUST_FREE)
+                                : NULL);
 }
 
 static enum MHD_Result refuse(struct MHD_Connection *connection, unsigned status, const char *text)
@@ -113,7 +115,7 @@ static enum MHD_Result respond_file(struct MHD_Connection *connection, const cha
         if (strcmp(extension, types[i][0]) == 0) {
             struct MHD_IoVec content = {file->bytes, file->length};
             return respond(connection, MHD_HTTP_OK, types[i][1],
-                           MHD_create_response_from_iovec(&content, 1, NULL, NULL));
+                           libmicrohttpd.create_response_from_iovec(&content, 1, NULL, NULL));
         }
     }
     return refuse(connection, MHD_HTTP_NOT_FOUND, "no such page; the API is below " API_ROOT);
@@ -158,8 +160,8 @@ static enum MHD_Result respond_stream(struct MHD_Connection *connection, struct 
     /* Or the kernel would keep megabytes of old samples for a stalled client. */
     setsockopt(socket_of(connection), SOL_SOCKET, SO_SNDBUF, &(int){STREAM_BUFFER}, sizeof(int));
     return respond(connection, MHD_HTTP_OK, "text/event-stream",
-                   MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK, read_stream,
-                                                     exchange->stream, NULL));
+                   libmicrohttpd.create_response_from_callback(
+                       MHD_SIZE_UNKNOWN, STREAM_BLOCK, read_stream, exchange->stream, NULL));
 }
 
 static bool is_starting(struct pbdp_bus *bus, bool to_its_end)
@@ -321,8 +323,8 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         return respond_page(connection, exchange, method, path);
     }
     path += strlen(API_ROOT);
-    MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT,
-                              (unsigned)PATIENT_TIMEOUT_S);
+    libmicrohttpd.set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT,
+                                        (unsigned)PATIENT_TIMEOUT_S);
     return respond_call(connection, exchange, method, path);
 }
 
@@ -345,14 +347,15 @@ struct http_server *http_start(struct pbdp_bus *bus, const char *where, bool rea
 {
     struct http_server *server = calloc(1, sizeof *server);
     error_set(error, NOWHERE, "the server could not be started");
-    int fd = server != NULL && guard_take_token(&server->guard, token, error)
+    int fd = server != NULL && libmicrohttpd_load(error) &&
+                     guard_take_token(&server->guard, token, error)
                  ? guard_listen(&server->guard, where, error)
                  : -1;
     if (fd >= 0) {
         server->bus = bus;
         server->read_only = read_only;
         json_object_seed(0);
-        server->daemon = MHD_start_daemon(
+        server->daemon = libmicrohttpd.start_daemon(
             MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL,
             NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_CONNECTION_LIMIT,
             (unsigned)MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_TIMEOUT_S,
@@ -387,6 +390,6 @@ void http_stop(struct http_server *server)
     for (time_ns end = clock_now() + FAREWELL_TIME; server->streams > 0 && clock_now() < end;) {
         clock_poll(NULL, 0, clock_now() + 10 * TIME_MS);
     }
-    MHD_stop_daemon(server->daemon);
+    libmicrohttpd.stop_daemon(server->daemon);
     free(server);
 }

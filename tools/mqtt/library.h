@@ -1,4 +1,4 @@
-/* libmosquitto is loaded only for --mqtt: with its OpenSSL, it takes 2 MB in any run. */
+/* libmosquitto, which is loaded only for --mqtt. */
 #ifndef TOOLS_MQTT_LIBRARY_H
 #define TOOLS_MQTT_LIBRARY_H
 
@@ -37,7 +37,6 @@ extern struct libmosquitto {
     LIBMOSQUITTO_FUNCTIONS(LIBMOSQUITTO_MEMBER)
 } libmosquitto;
 
-/* Before any thread uses it. It stays loaded. */
 bool libmosquitto_load(struct error *error);
 
 #endif
